@@ -1,0 +1,1 @@
+"""Gets a Pulumi CLI for the tests and the demo."""
