@@ -1,0 +1,1 @@
+"""What every vendor shares. Nothing here knows Pulumi or a particular vendor."""

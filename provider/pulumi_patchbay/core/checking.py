@@ -1,0 +1,67 @@
+"""Everything that can be said against a declared resource without asking the vendor."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+from pulumi_patchbay.core.accounts import Accounts
+from pulumi_patchbay.core.canonical import plain
+from pulumi_patchbay.core.claims import Claims
+from pulumi_patchbay.core.entry import COMMON, Entry, seconds
+from pulumi_patchbay.core.errors import Problem, SettingsError
+from pulumi_patchbay.core.kind import AnyKind
+from pulumi_patchbay.core.models import Inputs, NotKnown
+from pulumi_patchbay.core.naming import ACCOUNT_NAME, ACCOUNT_RULE
+from pulumi_patchbay.core.validation import path_problem, validate
+from pulumi_patchbay.core.values import UNKNOWN
+from pulumi_patchbay.core.vendor import load_kind
+
+ADOPT_ALL = "patchbay:adopt"
+
+
+def check(entry: Entry, accounts: Accounts, claims: Claims) -> tuple[Entry, list[Problem]]:
+    """The entry with canonical inputs, and all its problems."""
+    _, kind = load_kind(entry.kind)
+    desired, problems = validate(kind.inputs, entry.values, accounts.documents)
+    problems += _option_problems(entry, kind)
+    if entry.account is None or ACCOUNT_NAME.fullmatch(_text(entry.account)):
+        try:
+            accounts.source.flag(ADOPT_ALL)
+            problems += _rivals(entry, accounts.kind(entry.kind, entry.account), desired, claims)
+        except SettingsError as error:
+            problems += [Problem("", line) for line in str(error).splitlines()]
+    elif entry.account is not UNKNOWN:
+        problems.append(Problem("account", ACCOUNT_RULE))
+    checked = replace(entry, values=plain(desired, entry.values), ignore_changes=None)
+    return checked, list(dict.fromkeys(problems))
+
+
+def _text(value: object) -> str:
+    return value if isinstance(value, str) else ""
+
+
+def _option_problems(entry: Entry, kind: type[AnyKind]) -> Iterator[Problem]:
+    if not (entry.adopt is None or entry.adopt is UNKNOWN or isinstance(entry.adopt, bool)):
+        yield Problem("adopt", "must be True or False")
+    if entry.adopt is True and not kind.natural_key and not entry.import_id:
+        yield Problem(
+            "adopt",
+            f"{entry.kind} has no natural key to find its object by; take one over with "
+            "ResourceOptions(import_=ID), or rename a resource with ResourceOptions(aliases=...)",
+        )
+    for step, duration in (entry.custom_timeouts or {}).items():
+        if not seconds(duration):
+            yield Problem(f"custom_timeouts.{step}", 'must be a duration such as "90s" or "1h30m"')
+    for option in ("ignore_changes", "replace_on_changes"):
+        for path in getattr(entry, option) or ():
+            if reason := path_problem(kind.inputs, path, COMMON):
+                yield Problem(option, reason)
+
+
+def _rivals(entry: Entry, kind: AnyKind, desired: Inputs, claims: Claims) -> Iterator[Problem]:
+    keys = {f"the id {entry.import_id}"} if entry.import_id else set()
+    with suppress(NotKnown):
+        keys |= kind.keys(desired)
+    if rival := claims.declare((entry.kind, entry.account), keys, entry.name):
+        key, name = rival
+        yield Problem("", f'{key} is also declared by "{name}"; change or remove one of the two')

@@ -1,0 +1,196 @@
+"""One account at one vendor, over HTTP. Replies become values or errors here, once."""
+
+import threading
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from contextlib import nullcontext
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, ClassVar, Generic, Literal, TypeVar, overload
+from urllib.parse import quote
+
+import httpx
+from pydantic import TypeAdapter, ValidationError
+
+from pulumi_patchbay.core import operation
+from pulumi_patchbay.core.clock import Clock
+from pulumi_patchbay.core.errors import (
+    NotFound,
+    OutcomeUnknown,
+    PatchbayError,
+    Refused,
+    Throttled,
+    VendorError,
+)
+from pulumi_patchbay.core.listing import Listing
+from pulumi_patchbay.core.pacing import Pacer
+from pulumi_patchbay.core.retrying import retry_after, with_retries
+from pulumi_patchbay.core.secrecy import quotable
+from pulumi_patchbay.core.settings import SettingsT
+from pulumi_patchbay.core.transport import exchange, open_pool
+
+T = TypeVar("T")
+
+_CHECK_URL = "Check the url setting, and any proxy between here and the vendor."
+
+
+@dataclass(frozen=True)
+class Complaint:
+    """An error reply that is in the vendor's own voice."""
+
+    words: str
+    code: str = ""
+    trace_id: str = ""
+    advice: str = ""
+    means: Literal["no", "not found", "throttled", "fault"] | None = None
+    """Left out, the status decides. Only a 404 never does: say "not found" when you are sure."""
+
+
+def segment(text: str) -> str:
+    """An id or a name as one step of a URL's path."""
+    if text in ("", ".", ".."):
+        raise Refused(f"{text!r} cannot be an id or a name. Check the value in the program.")
+    return quote(text, safe="")
+
+
+class Client(ABC, Generic[SettingsT]):
+    """A vendor's subclass sets `auth`, reads its error bodies, and says whose account this is."""
+
+    title: ClassVar[str]
+    """The vendor's name in messages."""
+
+    def __init__(self, settings: SettingsT, namespace: str) -> None:
+        self.settings = settings
+        self.namespace = namespace
+        self.clock = Clock(settings.time_scale)
+        self.auth: httpx.Auth | None = None
+        """Applied to each attempt, after any wait."""
+        self.pacer: Pacer | None = None
+        self.secrets = set(settings.secrets())
+        """Masked in all that we quote. Add the secrets that come later, such as tokens."""
+        self.pool = open_pool(settings.url, settings.request_timeout)
+        self._listings: dict[str, Listing[Any]] = {}
+        self._listings_lock = threading.Lock()
+
+    @abstractmethod
+    def complaint(self, response: httpx.Response) -> Complaint | None:
+        """Reads an error reply. `None` means that someone else wrote it, such as a proxy."""
+
+    @abstractmethod
+    def identity(self) -> dict[str, str]:
+        """What tells this account from any other on the host. It goes in state: no credential."""
+
+    def trace_id(self, response: httpx.Response) -> str:
+        """The id that the vendor's support asks for, where a header carries it."""
+        return ""
+
+    def listing(self, name: str, fetch: Callable[[], Mapping[str, T]]) -> Listing[T]:
+        """This run's one listing under `name`."""
+        with self._listings_lock:
+            return self._listings.setdefault(name, Listing(fetch, self.clock))
+
+    def doubt_listings(self) -> None:
+        with self._listings_lock:
+            for listing in self._listings.values():
+                listing.doubt()
+
+    @overload
+    def request(
+        self, method: str, path: str, expect: type[T], *, repeatable: bool = ..., **send: Any
+    ) -> T: ...
+    @overload
+    def request(
+        self, method: str, path: str, expect: None, *, repeatable: bool = ..., **send: Any
+    ) -> None: ...
+    def request(
+        self, method: str, path: str, expect: Any, *, repeatable: bool | None = None, **send: Any
+    ) -> Any:
+        """Calls the vendor, and parses the reply as `expect`. `None` expects an empty body.
+
+        `send` goes to httpx (`json`, `params`, `headers`). A request that is not `repeatable`,
+        as a POST is not by default, raises `OutcomeUnknown` where another would be sent again.
+        """
+        what = f"{self.title} {method} {path}"
+
+        def attempt() -> Any:
+            with self.pacer.slot() if self.pacer else nullcontext():
+                request = self.pool.build_request(method, self.settings.url + path, **send)
+                response = exchange(self.pool, request, self.auth, what)
+            if not response.is_success:
+                raise self.failure(response, what)
+            return self.parse(response, expect, what)
+
+        if repeatable is None:
+            repeatable = method != "POST"
+        return with_retries(attempt, self.clock, repeatable=repeatable)
+
+    def quote(self, words: str) -> str:
+        """The vendor's words, fit for a message."""
+        return quotable(words, self.secrets.union(operation.current().secrets))
+
+    def parse(self, response: httpx.Response, expect: Any, what: str) -> Any:
+        try:
+            return _adapter(expect).validate_json(response.content.strip() or b"null")
+        except ValidationError as invalid:
+            error = invalid.errors(include_input=False)[0]
+            place = ".".join(map(str, error["loc"])) or "body"
+            raise OutcomeUnknown(
+                f"{what} answered {response.status_code} with a reply that cannot be read "
+                f"({self.quote(place)}: {self.quote(error['msg'])}).",
+                self._trace_line(response),
+                _CHECK_URL,
+                status=response.status_code,
+            ) from None
+
+    def failure(self, response: httpx.Response, what: str) -> PatchbayError:
+        """The error that an unsuccessful reply stands for."""
+        status = response.status_code
+        complaint = None if 300 <= status < 400 else self.complaint(response)
+        if complaint is None and status not in (401, 403, 429):
+            source = (
+                "a redirect, which is never followed" if status < 400 else "not the API's reply"
+            )
+            return OutcomeUnknown(
+                f"{what} answered {status} ({source}).",
+                self._trace_line(response),
+                _CHECK_URL,
+                status=status,
+                passing=status >= 500 or status == 408,
+                retry_after=retry_after(response),
+            )
+        complaint = complaint or Complaint(response.reason_phrase)
+        lines = (
+            f"{what} answered {status}: {self.quote(complaint.words).rstrip('.')}.",
+            self._trace_line(response, complaint.trace_id),
+            complaint.advice or self._advice(status),
+        )
+        match complaint.means or (
+            "throttled" if status == 429 else "fault" if status >= 500 else "no"
+        ):
+            case "throttled":
+                return Throttled(*lines, retry_after=retry_after(response))
+            case "fault":
+                return OutcomeUnknown(*lines, status=status, retry_after=retry_after(response))
+            case "not found":
+                return NotFound(*lines, status=status, code=complaint.code)
+            case _:
+                return VendorError(*lines, status=status, code=complaint.code)
+
+    def _trace_line(self, response: httpx.Response, trace_id: str = "") -> str:
+        trace_id = trace_id or self.trace_id(response)
+        return f"Trace id for the vendor's support: {self.quote(trace_id)}" if trace_id else ""
+
+    def _advice(self, status: int) -> str:
+        if status in (401, 403):
+            return (
+                f"Check the credentials under {self.namespace} and what they may do. If they were "
+                "changed in stack config, refresh and destroy need --run-program to see that."
+            )
+        if status == 429 or status >= 500:
+            return "Try again later."
+        return "Correct what the vendor names. If the object changed there, run `pulumi refresh`."
+
+
+@cache
+def _adapter(expect: Any) -> TypeAdapter[Any]:
+    return TypeAdapter(expect)

@@ -1,0 +1,71 @@
+"""The stored form of a resource: its arguments, its outputs, and our notes under one key."""
+
+import re
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+from pulumi_patchbay.core.errors import Refused
+from pulumi_patchbay.core.values import Values, without_none
+
+FORMAT = 1
+NOTES = "__patchbay"
+"""The engine leaves keys that start with two underscores out of what it shows."""
+COMMON = ("account", "custom_timeouts")
+"""The inputs that every kind has."""
+
+_UNITS = {"h": 3600, "m": 60, "s": 1, "ms": 0.001}
+_DURATION_PART = r"(\d+(?:\.\d*)?|\.\d+)(ms|h|m|s)"
+
+
+def seconds(duration: Any) -> float | None:
+    """A duration as `custom_timeouts` spells it, such as `1h30m`."""
+    if not (isinstance(duration, str) and re.fullmatch(f"(?:{_DURATION_PART})+", duration)):
+        return None
+    return sum(float(count) * _UNITS[unit] for count, unit in re.findall(_DURATION_PART, duration))
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A resource as a program declares it or as state holds it."""
+
+    kind: str
+    name: str
+    values: Values = field(repr=False)
+    """The kind's own inputs, and in state its outputs too."""
+    account: Any = None
+    custom_timeouts: Values | None = None
+
+    # From the program.
+    adopt: Any = None
+    import_id: str | None = None
+    replace_on_changes: list[str] | None = None
+    ignore_changes: list[str] | None = None
+
+    # From the vendor and the core, in state.
+    owner: dict[str, str] | None = None
+    claim: str | None = None
+
+    @classmethod
+    def parse(cls, properties: Values) -> Self:
+        values = dict(properties)
+        notes = dict(values.pop(NOTES))
+        if (version := notes.pop("format")) > FORMAT:
+            raise Refused(
+                f"This stack was written by a newer pulumi-patchbay (state format {version:g}; "
+                f"this release reads up to {FORMAT}).",
+                "Upgrade pulumi-patchbay. Nothing was changed.",
+            )
+        common = {name: values.pop(name, None) for name in COMMON}
+        return cls(values=values, **common, **notes)
+
+    def properties(self) -> Values:
+        notes = {name: value for name, value in vars(self).items() if name != "values"}
+        common = {name: notes.pop(name) for name in COMMON}
+        return {**self.values, **without_none({**common, NOTES: {"format": FORMAT, **notes}})}
+
+    @property
+    def subject(self) -> str:
+        return f'{self.kind} "{self.name}"'
+
+    def timeout(self, step: str) -> float | None:
+        return seconds((self.custom_timeouts or {}).get(step))

@@ -1,0 +1,129 @@
+"""The contract between the core and a kind of object at a vendor."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Container, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Generic, TypeVar
+
+from pulumi_patchbay.core.canonical import InputsT, canonical, partial
+from pulumi_patchbay.core.client import Client
+from pulumi_patchbay.core.diff import Change
+from pulumi_patchbay.core.documents import Documents
+from pulumi_patchbay.core.models import Outputs
+from pulumi_patchbay.core.values import Values
+
+ClientT = TypeVar("ClientT", bound=Client[Any])
+OutputsT = TypeVar("OutputsT", bound=Outputs)
+
+
+@dataclass(frozen=True)
+class Observed(Generic[OutputsT]):
+    """An object as the vendor holds it, or as state last recorded it."""
+
+    id: str
+    inputs: Values = field(repr=False)
+    """Canonical, but not validated: a vendor may hold what a program may not ask for."""
+    outputs: OutputsT = field(repr=False)
+
+
+class Kind(ABC, Generic[ClientT, InputsT, OutputsT]):
+    """A kind translates and calls. The core validates, compares, adopts and recovers.
+
+    The class's name and docstring become those of the typed class. At preview, a method that
+    reads a field of `desired` that is still unknown is skipped.
+    """
+
+    inputs: type[InputsT]
+    outputs: type[OutputsT]
+
+    natural_key: ClassVar[str | None] = None
+    """What identifies an object apart from its id, in words. With one, write `keys` and `find`."""
+    deletable: ClassVar[bool] = True
+    """If not, create reuses an object that is already as desired, and `delete` only warns."""
+    appears_within: ClassVar[float] = 8
+    """Seconds in which an object whose create got no reply would show up in `find`."""
+
+    def __init__(self, client: ClientT, documents: Documents) -> None:
+        self.client = client
+        self.documents = documents
+
+    # The calls.
+
+    @abstractmethod
+    def read(self, id: str, known: Observed[OutputsT] | None) -> Observed[OutputsT] | None:
+        """The object, or `None` if the vendor said that it is gone. `known` is from state."""
+
+    @abstractmethod
+    def list_all(self) -> Iterable[Observed[OutputsT]]:
+        """Every object of this kind in the account, whole. Yield them if each costs a request."""
+
+    def list_except(self, ids: Container[str]) -> Iterable[Observed[OutputsT]]:
+        """`list_all` without these. Override it where that saves requests."""
+        return (found for found in self.list_all() if found.id not in ids)
+
+    def find(self, desired: InputsT) -> Sequence[Observed[OutputsT]]:
+        """The holders of `keys(desired)`. With no natural key, all that may equal `desired`."""
+        return list(self.list_all())
+
+    @abstractmethod
+    def create(self, desired: InputsT) -> Observed[OutputsT]:
+        """Sends the one request that makes the object. The rest goes in `settle` or `finish`."""
+
+    @abstractmethod
+    def update(self, known: Observed[OutputsT], desired: InputsT) -> Observed[OutputsT]:
+        """Brings the object to `desired`. It must be safe to run again after a failure."""
+
+    @abstractmethod
+    def delete(self, known: Observed[OutputsT]) -> None:
+        """Removes the object. `NotFound` counts as success."""
+
+    # The steps that only some kinds need.
+
+    def keys(self, desired: InputsT) -> set[str]:
+        """Each natural key that the object would hold, normalised, as in `identifier nlzh0023`."""
+        return set()
+
+    def before_create(self, desired: InputsT) -> None:
+        """Raises if the vendor's present state rules the create out."""
+        return
+
+    def settle(self, observed: Observed[OutputsT]) -> Observed[OutputsT]:
+        """Waits until a new or adopted object is ready. `JobFailed` says that nothing is left."""
+        return observed
+
+    def finish(self, made: Observed[OutputsT], desired: InputsT) -> Observed[OutputsT]:
+        """The later calls of a create. If they fail, the core deletes what was made."""
+        return made
+
+    def review(
+        self, changes: list[Change], known: Observed[OutputsT], desired: InputsT
+    ) -> list[Change]:
+        """Amends a diff where the marks cannot say it all. No I/O, and no errors."""
+        return changes
+
+    def before_replace(
+        self, known: Observed[OutputsT], desired: InputsT, *, deletes_first: bool
+    ) -> None:
+        """Raises if a replacement would do harm or fail. It runs at preview, and again at up."""
+        return
+
+    def off_limits(self, observed: Observed[OutputsT]) -> str | None:
+        """Why no stack may adopt, export, update or delete this object, if none may."""
+        return None
+
+    def document(self, observed: Observed[OutputsT], digest: str) -> bytes:
+        """The vendor's copy of a `File` field."""
+        raise NotImplementedError
+
+    # For a kind's own use.
+
+    def observed(self, id: str, inputs: Values, outputs: OutputsT) -> Observed[OutputsT]:
+        """Takes inputs in the vendor's spelling. Give `UNKNOWN` for those it did not tell."""
+        return Observed(id, canonical(self.inputs, inputs), outputs)
+
+    def typed(self, observed: Observed[OutputsT]) -> InputsT:
+        """The inputs as a model. Reading a field that is untold or invalid raises `NotKnown`."""
+        return partial(self.inputs, observed.inputs)
+
+
+AnyKind = Kind[Any, Any, Any]

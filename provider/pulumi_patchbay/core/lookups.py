@@ -1,0 +1,40 @@
+"""Calls a vendor's lookup with checked arguments."""
+
+from collections.abc import Callable
+from functools import cache
+from inspect import Parameter, signature
+from typing import Any
+
+from pydantic import create_model
+
+from pulumi_patchbay.core.accounts import Accounts
+from pulumi_patchbay.core.errors import PatchbayError
+from pulumi_patchbay.core.models import Inputs
+from pulumi_patchbay.core.operation import Operation, performing
+from pulumi_patchbay.core.validation import require_valid
+from pulumi_patchbay.core.values import Values
+from pulumi_patchbay.core.vendor import load_vendor
+
+
+@cache
+def arguments_model(lookup: Callable[..., Any]) -> type[Inputs]:
+    """The lookup's parameters after the client, as a model."""
+    _, *parameters = signature(lookup, eval_str=True).parameters.values()
+    fields: dict[str, Any] = {
+        p.name: (p.annotation, ... if p.default is Parameter.empty else p.default)
+        for p in parameters
+    }
+    return create_model(lookup.__name__, __base__=Inputs, **fields)
+
+
+def run_lookup(
+    accounts: Accounts, vendor_name: str, name: str, account: str | None, arguments: Values
+) -> Any:
+    vendor = load_vendor(vendor_name)
+    lookup = next(each for each in vendor.lookups if each.__name__ == name)
+    with performing(Operation(f"{vendor_name}.{name}")) as operation:
+        try:
+            checked = require_valid(arguments_model(lookup), arguments)
+            return lookup(accounts.client(vendor, account), **dict(checked))
+        except PatchbayError as error:
+            raise PatchbayError(operation.tell(str(error))) from None

@@ -1,0 +1,51 @@
+"""What a kind says about a field, as in `identifier: Annotated[str, REPLACES, CASELESS]`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum
+from typing import Any
+
+
+class Mark(Enum):
+    """Each value is the mark's sentence in the reference."""
+
+    REPLACES = "A change replaces the object."
+    SECRET = "Always stored as a secret."
+    UNORDERED = "Order has no meaning."
+    LOCAL = "Kept in state, and never sent to the vendor."
+    IF_SET = "Compared with the vendor only while it is set."
+    AT_CREATION = "Counts at creation only."
+
+
+REPLACES = Mark.REPLACES
+SECRET = Mark.SECRET
+UNORDERED = Mark.UNORDERED
+LOCAL = Mark.LOCAL
+IF_SET = Mark.IF_SET
+AT_CREATION = Mark.AT_CREATION
+
+
+@dataclass(frozen=True)
+class ComparedBy:
+    """Two texts are one value when `key` makes them equal. In a list, it applies to each item."""
+
+    key: Callable[[str], Any]
+    description: str
+
+
+CASELESS = ComparedBy(str.casefold, "A change of case alone is no change.")
+
+
+@dataclass(frozen=True)
+class RefersTo:
+    """The field holds an attribute of another kind of this vendor."""
+
+    kind: str
+    attribute: str = "id"
+
+
+@dataclass(frozen=True)
+class AlsoTakes:
+    """More Python types that the typed class accepts, such as `datetime.datetime`."""
+
+    annotation: str

@@ -1,0 +1,174 @@
+"""The models that a kind is declared with, and what the core learns from them."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import TYPE_CHECKING, Annotated, Any, Self, TypeVar, get_args, get_origin
+
+from pydantic import (
+    AliasGenerator,
+    BaseModel,
+    ConfigDict,
+    ValidationError,
+    ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    field_validator,
+    model_validator,
+)
+from pydantic.alias_generators import to_camel
+from pydantic.fields import FieldInfo
+
+from pulumi_patchbay.core.documents import Documents
+from pulumi_patchbay.core.errors import Problem
+from pulumi_patchbay.core.values import UNKNOWN, Values
+
+T = TypeVar("T")
+Rule = TypeVar("Rule", bound=Callable[[Any], Iterable[Problem]])
+
+
+class NotKnown(Exception):
+    """Code read a field that is unknown or invalid, so its answer must wait."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How inputs are read. A partial reading leaves out the fields that it cannot take."""
+
+    partial: bool = False
+    documents: Documents | None = None
+
+
+def rule(method: Rule) -> Rule:
+    """Marks a method of an `Inputs` model that yields the problems between its fields.
+
+    A rule that reads an unknown or invalid field is skipped, so write one method for each rule.
+    """
+    method.__dict__["is_rule"] = True
+    return method
+
+
+class Inputs(BaseModel):
+    """What a program may ask for. Values are JSON values, in canonical form once validated.
+
+    Put a field's checks in its `Annotated` type, and checks across fields in `@rule` methods.
+    `model_dump(by_alias=True)` gives the vendor's camel case; `serialization_alias` overrides it.
+    """
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        defer_build=True,
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        alias_generator=AliasGenerator(serialization_alias=to_camel),
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _tolerate_keys(cls, given: Any, info: ValidationInfo) -> Any:
+        if not (_is_partial(info) and isinstance(given, dict)):
+            return given
+        return {
+            name: given.get(name, UNKNOWN)
+            for name, field in cls.model_fields.items()
+            if name in given or field.is_required()
+        }
+
+    @field_validator("*", mode="wrap")
+    @classmethod
+    def _tolerate_value(
+        cls, given: Any, validate: ValidatorFunctionWrapHandler, info: ValidationInfo
+    ) -> Any:
+        try:
+            value = validate(given)
+            if isinstance(given, bool) and type(value) in (int, float):
+                raise ValueError("must be a number, not true or false")
+        except (ValidationError, ValueError, NotKnown):
+            if _is_partial(info):
+                return UNKNOWN
+            raise
+        return value
+
+    @model_validator(mode="after")
+    def _hide_unknown(self) -> Self:
+        for name in [name for name, value in self.__dict__.items() if value is UNKNOWN]:
+            del self.__dict__[name]
+        return self
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            if name in type(self).model_fields:
+                raise NotKnown(name)
+            return super().__getattr__(name)
+
+
+class Outputs(BaseModel):
+    """What the vendor says of an object beyond its inputs, or a lookup's result. Never drift."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True, use_attribute_docstrings=True)
+
+
+class Reply(BaseModel):
+    """A vendor's JSON object in camel case. Fields that we do not know are kept."""
+
+    model_config = ConfigDict(
+        extra="allow", defer_build=True, alias_generator=to_camel, hide_input_in_errors=True
+    )
+
+
+def _is_partial(info: ValidationInfo) -> bool:
+    return isinstance(info.context, Reading) and info.context.partial
+
+
+@dataclass(frozen=True)
+class Shape:
+    """One field of a model: its marks, and the model that it holds, alone or in a list."""
+
+    info: FieldInfo
+    marks: tuple[Any, ...]
+    model: type[BaseModel] | None
+
+    def mark(self, of_type: type[T]) -> T | None:
+        return next((mark for mark in self.marks if isinstance(mark, of_type)), None)
+
+    def each(self, value: Any, change: Callable[[type[BaseModel], Values], Any]) -> Any:
+        """`value` with `change` applied to every nested model's values in it."""
+        if self.model and isinstance(value, dict):
+            return change(self.model, value)
+        if self.model and isinstance(value, list):
+            return [self.each(item, change) for item in value]
+        return value
+
+
+def shapes(model: type[BaseModel]) -> Mapping[str, Shape]:
+    return _shapes(model)
+
+
+@cache
+def _shapes(model: type[BaseModel]) -> Mapping[str, Shape]:
+    found = {}
+    for name, info in model.model_fields.items():
+        parts = list(_parts(info.annotation))
+        models = [part for part in parts if isinstance(part, type) and issubclass(part, BaseModel)]
+        if len(models) > 1 or (models and any(get_origin(part) is dict for part in parts)):
+            raise TypeError(f"{model.__name__}.{name} must hold one model, or a list of one model")
+        inner = [mark for p in parts if get_origin(p) is Annotated for mark in p.__metadata__]
+        found[name] = Shape(info, (*info.metadata, *inner), models[0] if models else None)
+    return found
+
+
+def _parts(annotation: Any) -> Iterator[Any]:
+    yield annotation
+    arguments = get_args(annotation)
+    for argument in arguments[:1] if get_origin(annotation) is Annotated else arguments:
+        yield from _parts(argument)
+
+
+def from_wire(model: type[BaseModel], reply: Mapping[str, Any]) -> Values:
+    """The model's fields in a reply, under our names. The keys of users' maps stay as they are."""
+    return {
+        name: shape.each(reply[wire], from_wire)
+        for name, shape in shapes(model).items()
+        if (wire := shape.info.serialization_alias or to_camel(name)) in reply
+    }

@@ -1,0 +1,54 @@
+"""The step that this thread is taking: whose it is, how long it may last, what it must not say."""
+
+import logging
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+
+from pulumi_patchbay.core.secrecy import inert, scrub
+
+logger = logging.getLogger("pulumi_patchbay")
+
+
+@dataclass
+class Operation:
+    subject: str = ""
+    """The resource, as in `tlex.Tlc "junction-23"`."""
+    timeout: float | None = None
+    """Real seconds, from the resource's `custom_timeouts`."""
+    secrets: set[str] = field(default_factory=set)
+    started: float = field(default_factory=time.monotonic)
+
+    def remaining(self) -> float | None:
+        return None if self.timeout is None else self.started + self.timeout - time.monotonic()
+
+    def tell(self, text: str) -> str:
+        """`text` as it may be shown: under the resource's name, and with no secret."""
+        return inert(scrub(f"{self.subject}: {text}" if self.subject else text, self.secrets))
+
+
+_current: ContextVar[Operation] = ContextVar("operation")
+
+
+def current() -> Operation:
+    return _current.get(None) or Operation()
+
+
+@contextmanager
+def performing(operation: Operation) -> Iterator[Operation]:
+    token = _current.set(operation)
+    try:
+        yield operation
+    finally:
+        _current.reset(token)
+
+
+def note(text: str) -> None:
+    """Tells the user of progress."""
+    logger.info("%s", current().tell(text))
+
+
+def warn(text: str) -> None:
+    logger.warning("%s", current().tell(text))

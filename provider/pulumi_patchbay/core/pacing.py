@@ -1,0 +1,46 @@
+"""Keeps all threads of a run under a vendor's rate limit."""
+
+import threading
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from pulumi_patchbay.core.clock import Clock
+from pulumi_patchbay.core.operation import note
+
+_WORTH_TELLING = 2  # The vendor's seconds.
+
+
+class Pacer:
+    """Lets at most `limit` requests reach the vendor in any `window` seconds.
+
+    A slot is free again one window after its *reply*. The vendor counted the request at some
+    moment before that, so no delay on the way can push a window over the limit. Rate limiting
+    libraries count from the sending, and need a margin that is either wasteful or unsafe.
+    """
+
+    def __init__(self, vendor: str, limit: int, window: float, clock: Clock) -> None:
+        self._rule = f"{vendor} allows {limit} requests in {window:g} s"
+        self._window = window
+        self._clock = clock
+        self._slots = threading.Semaphore(limit)
+        self._free_at = deque([float("-inf")] * limit)
+        self._told_until = float("-inf")
+
+    @contextmanager
+    def slot(self) -> Iterator[None]:
+        with self._slots:
+            free_at = self._free_at.popleft()
+            try:
+                self._wait_until(free_at)
+                yield
+            finally:
+                self._free_at.append(self._clock.now() + self._window)
+
+    def _wait_until(self, moment: float) -> None:
+        now = self._clock.now()
+        if moment - now >= _WORTH_TELLING and now >= self._told_until:
+            self._told_until = moment
+            note(f"{self._rule}; waiting {(moment - now) / self._clock.scale:.0f} s")
+        if moment > now:
+            self._clock.sleep(moment - now)

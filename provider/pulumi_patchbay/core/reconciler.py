@@ -1,0 +1,189 @@
+"""The lifecycle of every kind, in the terms of a Pulumi provider but free of any host."""
+
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from typing import Any
+
+from pulumi_patchbay.core import adoption, checking, creation, planning
+from pulumi_patchbay.core.accounts import Accounts, owner, owns, require_host, require_owner
+from pulumi_patchbay.core.canonical import canonical, plain
+from pulumi_patchbay.core.claims import Claims
+from pulumi_patchbay.core.entry import Entry
+from pulumi_patchbay.core.errors import NotFound, PatchbayError, Problem, Refused
+from pulumi_patchbay.core.kind import AnyKind, Observed
+from pulumi_patchbay.core.operation import Operation, current, note, performing, warn
+from pulumi_patchbay.core.planning import Plan
+from pulumi_patchbay.core.projection import project
+from pulumi_patchbay.core.secrecy import sealed, secrets_in
+from pulumi_patchbay.core.settings import Source
+from pulumi_patchbay.core.validation import require_valid
+from pulumi_patchbay.core.values import UNKNOWN, Values, has_unknown
+from pulumi_patchbay.core.vendor import load_kind
+
+
+class Reconciler:
+    """Serves one run, from many threads. Secret fields of what it returns are `Secret`s."""
+
+    def __init__(self, source: Source) -> None:
+        self._accounts = Accounts(source)
+        self._claims = Claims()
+        self._checked: set[str] = set()
+
+    def check(self, new: Entry, *, exists: bool) -> tuple[Entry, list[Problem]]:
+        with _step("check", new) as operation:
+            checked, problems = checking.check(new, self._accounts, self._claims)
+            self._checked.add(new.subject)
+            if new.import_id and not exists and not problems:
+                note(f"adopts {new.import_id}; the engine calls this a create")
+            safe = Operation(secrets=operation.secrets)
+            return _sealed(checked), [Problem(*map(safe.tell, problem)) for problem in problems]
+
+    def diff(self, id: str, old: Entry, new: Entry) -> Plan:
+        with _step("plan", new, old):
+            if old.kind != new.kind:
+                raise Refused(
+                    f"State holds {id} as a {old.kind}.", "Remove the alias that joins the two."
+                )
+            kind = self._kind(old if new.account is UNKNOWN else new)
+            known = _known(kind, id, old)
+            new = replace(new, values=canonical(kind.inputs, new.values))
+            moves = old.account != new.account and (
+                new.account is UNKNOWN or not owns(kind.client, old.owner or {})
+            )
+            planned = planning.plan(kind, known, old, new, moves=moves)
+
+            # The engine also diffs what it has not checked: after a refresh, only to show the
+            # drift, and with unknowns, to find the dependents that a delete must take with it.
+            unknown = has_unknown(new.properties())
+            if new.subject in self._checked:
+                planning.vet(kind, known, new, planned)
+            elif unknown:
+                planning.vet(kind, known, new, replace(planned, deletes_first=True))
+            if not (unknown or planned.replaces):
+                self._hold(id, old)
+            return planned
+
+    def create(self, new: Entry) -> tuple[str, Entry]:
+        with _step("create", new):
+            kind = self._kind(new)
+            desired = require_valid(kind.inputs, new.values)
+            if new.import_id:
+                made = adoption.adopt_by_id(kind, new.import_id, desired)
+            elif kind.natural_key and (holders := kind.find(desired)):
+                allowed = new.adopt
+                if allowed is None:
+                    allowed = self._accounts.source.flag(checking.ADOPT_ALL)
+                made = adoption.adopt_by_key(kind, holders, desired, allowed=allowed)
+            else:
+                made = creation.create(kind, new.kind, desired, self._claims)
+            claimed = replace(new, owner=owner(kind.client), claim=secrets.token_hex(4))
+            self._hold(made.id, claimed)
+            return made.id, _written(kind, made, claimed, plain(desired))
+
+    def read(self, id: str, old: Entry) -> tuple[Entry, Entry] | None:
+        """The object's inputs and its state, or `None` if it is gone."""
+        with _step("read", old):
+            kind = self._kind(old)
+            if old.owner is None:
+                known, found = None, kind.read(id, None)
+                if found is None:
+                    raise Refused(f"{kind.client.title} has no {old.kind} {id}.", "Check the id.")
+            else:
+                require_host(kind.client, old.owner)
+                known = _known(kind, id, old)
+                found = kind.read(id, known)
+                require_owner(kind.client, old.owner)
+                if found is None:
+                    return None
+            managed = known.inputs if known and old.claim else None
+            inputs = project(kind.inputs, found.inputs, managed)
+            declared = replace(old, values=inputs, owner=None, claim=None)
+            return _sealed(declared), _state(replace(old, owner=owner(kind.client)), inputs, found)
+
+    def update(self, id: str, old: Entry, new: Entry) -> Entry:
+        with _step("update", new, old):
+            kind = self._kind(new)
+            desired = require_valid(kind.inputs, new.values)
+            known, wanted = _known(kind, id, old), plain(desired)
+            claimed = replace(new, owner=old.owner, claim=old.claim)
+            if all(change.local for change in planning.changes_to(kind, known, wanted)):
+                return _state(claimed, project(kind.inputs, known.inputs, wanted), known)
+            _require_writable(kind, known, old)
+            try:
+                updated = kind.update(known, desired)
+            except NotFound as error:
+                raise Refused(
+                    str(error).partition("\n")[0],
+                    "If it was deleted at the vendor, `pulumi up --refresh` makes it again.",
+                ) from None
+            return _written(kind, updated, claimed, wanted)
+
+    def delete(self, id: str, old: Entry) -> None:
+        with _step("delete", old):
+            if not self._claims.release(old.kind, old.owner or {}, id, old.claim or ""):
+                note(f"{id} stays at the vendor, since another resource holds it now")
+                return
+            kind = self._kind(old)
+            known = _known(kind, id, old)
+            _require_writable(kind, known, old)
+            with suppress(NotFound):
+                kind.delete(known)
+
+    def _kind(self, entry: Entry) -> AnyKind:
+        kind = self._accounts.kind(entry.kind, entry.account)
+        current().secrets |= kind.client.secrets
+        return kind
+
+    def _hold(self, id: str, entry: Entry) -> None:
+        if entry.owner and entry.claim:
+            self._claims.hold(entry.kind, entry.owner, id, entry.claim)
+
+
+@contextmanager
+def _step(verb: str, entry: Entry, *others: Entry) -> Iterator[Operation]:
+    """Names the resource and the step in each failure, and keeps its secrets out."""
+    operation = Operation(entry.subject, entry.timeout(verb))
+    try:
+        for each in (entry, *others):
+            _, kind = load_kind(each.kind)
+            for model in (kind.inputs, kind.outputs):
+                operation.secrets.update(secrets_in(model, each.values))
+        with performing(operation):
+            yield operation
+    except PatchbayError as error:
+        raise PatchbayError(operation.tell(f"could not {verb}.\n{error}")) from None
+
+
+def _known(kind: AnyKind, id: str, entry: Entry) -> Observed[Any]:
+    return kind.observed(id, entry.values, kind.outputs.model_validate(entry.values))
+
+
+def _require_writable(kind: AnyKind, known: Observed[Any], old: Entry) -> None:
+    require_owner(kind.client, old.owner or {})
+    if reason := kind.off_limits(known):
+        raise Refused(
+            f"{known.id} is left alone: {reason}.",
+            "Take it out of the stack with `pulumi state delete`.",
+        )
+
+
+def _written(kind: AnyKind, found: Observed[Any], entry: Entry, wanted: Values) -> Entry:
+    """State after a write: what the vendor now holds, even where that is not what was sent."""
+    inputs = project(kind.inputs, found.inputs, wanted)
+    if missed := planning.changes_to(kind, replace(found, inputs=inputs), wanted):
+        fields = ", ".join(change.field for change in missed)
+        warn(f"the vendor did not take {fields} as sent, so the next plan shows it again.")
+    return _state(entry, inputs, found)
+
+
+def _state(entry: Entry, inputs: Values, found: Observed[Any]) -> Entry:
+    values = inputs | found.outputs.model_dump(mode="json", exclude_none=True)
+    kept = Entry(entry.kind, entry.name, values, entry.account, entry.custom_timeouts)
+    return _sealed(replace(kept, owner=entry.owner, claim=entry.claim))
+
+
+def _sealed(entry: Entry) -> Entry:
+    _, kind = load_kind(entry.kind)
+    return replace(entry, values=sealed(kind.outputs, sealed(kind.inputs, entry.values)))

@@ -1,0 +1,48 @@
+"""Waits for a vendor's asynchronous work, with progress and a deadline."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeVar
+
+from pulumi_patchbay.core.clock import Clock
+from pulumi_patchbay.core.errors import WaitRanOut
+from pulumi_patchbay.core.operation import current, note
+
+T = TypeVar("T")
+
+DEFAULT_TIMEOUT = 30 * 60
+_REMIND_EVERY = 30
+
+
+@dataclass(frozen=True)
+class Pending:
+    """A poll's answer while the work goes on, with the state in the vendor's words."""
+
+    state: str
+
+
+def wait_for(what: str, poll: Callable[[], T | Pending], clock: Clock, *, every: float) -> T:
+    """Polls until the answer is not `Pending`. A poll raises to end the wait in failure.
+
+    `every` is in the vendor's seconds. The deadline is in real ones, and is the resource's
+    `custom_timeouts` if it has any. For one request to serve all waiters, poll a `Listing` with
+    `max_age=every`.
+    """
+    remaining = current().remaining()
+    allowed = DEFAULT_TIMEOUT if remaining is None else remaining
+    started = reminded = clock.now()
+    deadline = started + allowed * clock.scale
+    state = None
+    while isinstance(answer := poll(), Pending):
+        now = clock.now()
+        waited = f"{(now - started) / clock.scale:.0f} s"
+        if now >= deadline:
+            raise WaitRanOut(
+                f"Gave up waiting for {what} after {waited}: it is still {answer.state}.",
+                "The vendor carries on with it. To wait longer, set custom_timeouts.",
+            )
+        if answer.state != state or now - reminded >= _REMIND_EVERY * clock.scale:
+            note(f"waiting for {what}: {answer.state} ({waited})")
+            state, reminded = answer.state, now
+        clock.sleep(min(every, deadline - now))
+    return answer
