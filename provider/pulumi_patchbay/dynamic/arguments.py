@@ -1,0 +1,97 @@
+"""Turns a constructor's arguments into values that the engine can carry."""
+
+import atexit
+import hashlib
+import inspect
+import shutil
+import tempfile
+from collections.abc import Iterable, Mapping, Set
+from dataclasses import dataclass
+from datetime import date
+from enum import Enum
+from functools import cache
+from pathlib import Path, PurePath
+from typing import Any
+
+import pulumi
+
+from pulumi_patchbay.core.values import FieldPath, format_path
+
+MAX_DEPTH = 32
+
+
+@dataclass(frozen=True)
+class Arguments:
+    """Field names are dotted paths with no list indexes, such as `details.itf`."""
+
+    subject: str
+    secrets: Iterable[str]
+    files: Iterable[str]
+
+    def prepare(self, value: Any, path: FieldPath) -> Any:
+        prepared = self._convert(value, path)
+        if prepared is not None and _field(path) in self.secrets:
+            return pulumi.Output.secret(prepared)
+        return prepared
+
+    def _convert(self, value: Any, path: FieldPath) -> Any:
+        if isinstance(value, pulumi.Output) or inspect.isawaitable(value):
+            return pulumi.Output.from_input(value).apply(lambda known: self._convert(known, path))
+        if len(path) > MAX_DEPTH:
+            raise self._error(path[:1], f"is nested over {MAX_DEPTH} deep; does it contain itself?")
+        if isinstance(value, Mapping):
+            if not all(isinstance(key, str) for key in value):
+                raise self._error(path, "has a key that is not text; put it in quotes")
+            return {key: self.prepare(item, (*path, key)) for key, item in value.items()}
+        if isinstance(value, list | tuple | range | Set):
+            items = sorted(value, key=str) if isinstance(value, Set) else value
+            return [self._convert(item, (*path, index)) for index, item in enumerate(items)]
+        if _field(path) in self.files:
+            return self._file(value, path)
+        return self._scalar(value, path)
+
+    def _scalar(self, value: Any, path: FieldPath) -> Any:
+        if isinstance(value, Enum):
+            return value.value
+        if isinstance(value, date):
+            return value.isoformat()
+        if value is None or isinstance(value, str | int | float):
+            return value
+        if isinstance(value, pulumi.Resource):
+            raise self._error(
+                path, "cannot take a resource; pass its .id or another of its outputs"
+            )
+        raise self._error(path, f"cannot take a {type(value).__name__}; pass a plain value")
+
+    def _file(self, value: Any, path: FieldPath) -> Any:
+        """The provider gets a path. The host cannot diff an asset, so it never sees one."""
+        if isinstance(value, pulumi.StringAsset):
+            return str(_spool(value.text.encode()))
+        if isinstance(value, pulumi.FileAsset):
+            value = Path(value.path)
+        if isinstance(value, PurePath):
+            return str(Path(value).absolute())
+        if value is None or isinstance(value, str):
+            return value
+        raise self._error(path, "takes a local file; use pulumi.FileAsset(path)")
+
+    def _error(self, path: FieldPath, reason: str) -> pulumi.RunError:
+        return pulumi.RunError(f"{self.subject}: {format_path(path)}: {reason}")
+
+
+def _field(path: FieldPath) -> str:
+    return ".".join(step for step in path if isinstance(step, str))
+
+
+def _spool(content: bytes) -> Path:
+    path = _spool_folder() / hashlib.sha256(content).hexdigest()
+    if not path.exists():
+        path.write_bytes(content)
+    return path
+
+
+@cache
+def _spool_folder() -> Path:
+    folder = tempfile.mkdtemp(prefix="patchbay-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return Path(folder)

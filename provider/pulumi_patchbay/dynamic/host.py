@@ -1,0 +1,47 @@
+"""What we must know of the host process, `python -m pulumi.dynamic`."""
+
+import base64
+import logging
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from weakref import ref
+
+import pulumi
+
+PROVIDER_KEY = "__provider"
+
+PICKLED_PROVIDER = base64.b64encode(b"cpulumi_patchbay.dynamic.provider\nProvider\n)R.").decode()
+"""The pickle of `Provider()`, spelt out.
+
+It is the same on every Python and holds no settings. `dynamic.Resource` would pickle anew for each
+resource, wrapping the standard pickler once more each time until it overflows the stack.
+"""
+
+THREADS = 256
+
+
+def widen_thread_pool() -> None:
+    """Lifts the host's limit of four calls at a time, so that `--parallel` is the only one."""
+    worker_arguments = getattr(threading.current_thread(), "_args", ())
+    pool = worker_arguments[0]() if worker_arguments and type(worker_arguments[0]) is ref else None
+    if isinstance(pool, ThreadPoolExecutor):
+        pool._max_workers = THREADS
+        # Calls may be queued already, and a pool only grows when another one comes.
+        while len(pool._threads) < THREADS:
+            pool._adjust_thread_count()
+
+
+class _EngineHandler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        log = pulumi.log.warn if record.levelno >= logging.WARNING else pulumi.log.info
+        log(record.getMessage())
+
+
+_HANDLER = _EngineHandler()
+
+
+def forward_logs() -> None:
+    """Shows the core's progress and warnings in the CLI."""
+    logger = logging.getLogger("pulumi_patchbay")
+    logger.setLevel(logging.INFO)
+    logger.addHandler(_HANDLER)

@@ -1,0 +1,122 @@
+"""The provider that the host unpickles. State names this class by its path: never move it."""
+
+import sys
+import traceback
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
+
+from pulumi import dynamic
+from pulumi.output import Unknown
+from pulumi.runtime import rpc
+
+from pulumi_patchbay.core.entry import Entry
+from pulumi_patchbay.core.errors import PatchbayError
+from pulumi_patchbay.core.reconciler import Reconciler
+from pulumi_patchbay.core.settings import Source
+from pulumi_patchbay.core.values import UNKNOWN, Secret, Values
+from pulumi_patchbay.dynamic.host import PROVIDER_KEY, forward_logs, widen_thread_pool
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+class Failure(Exception):
+    """All that the host prints of a failed call is this class's name and the message."""
+
+    __module__ = "builtins"
+    __qualname__ = "patchbay"
+
+
+def _plainly(method: Callable[P, T]) -> Callable[P, T]:
+    @wraps(method)
+    def call(*args: P.args, **kwargs: P.kwargs) -> T:
+        try:
+            return method(*args, **kwargs)
+        except PatchbayError as error:
+            message = str(error)
+        except Exception:
+            trace = traceback.format_exc(limit=100)
+            message = f"this is a bug in pulumi-patchbay; please report it.\n{trace}"
+        # Set this late, since the stack's other dynamic providers share the process.
+        sys.tracebacklimit = 0
+        raise Failure(message) from None
+
+    return call
+
+
+class Provider(dynamic.ResourceProvider):
+    """Translates between the host's property maps and the core."""
+
+    serialize_as_secret_always = False
+
+    def configure(self, req: dynamic.ConfigureRequest) -> None:
+        widen_thread_pool()
+        forward_logs()
+        self._reconciler = Reconciler(Source(req.config.get))
+
+    @_plainly
+    def check(self, _olds: Values, news: Values) -> dynamic.CheckResult:
+        checked, problems = self._reconciler.check(_entry(news), exists=bool(_olds))
+        # With no property named, the engine prints our reason and not the property's value.
+        failures = [dynamic.CheckFailure("", str(problem)) for problem in problems]
+        return dynamic.CheckResult(_properties(checked), failures)
+
+    @_plainly
+    def diff(self, _id: str, _olds: Values, _news: Values) -> dynamic.DiffResult:
+        plan = self._reconciler.diff(_id, _entry(_olds), _entry(_news))
+        return dynamic.DiffResult(
+            changes=bool(plan.changes),
+            replaces=sorted({str(change.path[0]) for change in plan.replaces}),
+            delete_before_replace=plan.deletes_first,
+        )
+
+    @_plainly
+    def create(self, props: Values) -> dynamic.CreateResult:
+        id, state = self._reconciler.create(_entry(props))
+        return dynamic.CreateResult(id, _properties(state))
+
+    @_plainly
+    def read(self, id_: str, props: Values) -> dynamic.ReadResult:
+        if (found := self._reconciler.read(id_, _entry(props))) is None:
+            return dynamic.ReadResult("", {})
+        inputs, state = found
+        return dynamic.ReadResult(id_, _properties(state), _properties(inputs))
+
+    @_plainly
+    def update(self, _id: str, _olds: Values, _news: Values) -> dynamic.UpdateResult:
+        state = self._reconciler.update(_id, _entry(_olds), _entry(_news))
+        return dynamic.UpdateResult(_properties(state))
+
+    @_plainly
+    def delete(self, _id: str, _props: Values) -> None:
+        self._reconciler.delete(_id, _entry(_props))
+
+
+def _entry(properties: Values) -> Entry:
+    return Entry.parse({k: _from_host(v) for k, v in properties.items() if k != PROVIDER_KEY})
+
+
+def _properties(entry: Entry) -> Values:
+    return {key: _to_host(value) for key, value in entry.properties().items()}
+
+
+def _from_host(value: Any) -> Any:
+    value = rpc.unwrap_rpc_secret(value)
+    if isinstance(value, dict):
+        return {key: _from_host(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_from_host(item) for item in value]
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
+    return UNKNOWN if isinstance(value, Unknown) else value
+
+
+def _to_host(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _to_host(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_to_host(item) for item in value]
+    if isinstance(value, Secret):
+        return rpc.wrap_rpc_secret(_to_host(value.value))
+    return rpc.UNKNOWN if value is UNKNOWN else value

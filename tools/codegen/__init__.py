@@ -1,0 +1,1 @@
+"""Writes the typed classes, the input schemas and the reference from the declarations."""

@@ -1,0 +1,50 @@
+"""Rewrites the generated files, or with --check lists those that are out of date."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from pulumi_patchbay.core.naming import vendor_names
+from pulumi_patchbay.core.vendor import load_vendor
+from tools.codegen.reference import reference_page
+from tools.codegen.schema import input_schema
+from tools.codegen.sdk import sdk_module
+
+ROOT = Path(__file__).parents[2]
+PATTERNS = ("provider/pulumi_patchbay/*/sdk.py", "schema/inputs/*/*.json", "docs/reference/*.md")
+
+
+def generated() -> dict[Path, str]:
+    files = {}
+    for name in vendor_names():
+        sdk = ROOT / f"provider/pulumi_patchbay/{name}/sdk.py"
+        # The vendor's package imports this module, so a stale one must not get in the way.
+        sys.modules.setdefault(f"pulumi_patchbay.{name}.sdk", type(sys)("sdk"))
+        vendor = load_vendor(name)
+        files[sdk] = sdk_module(vendor, sdk)
+        files[ROOT / f"docs/reference/{name}.md"] = reference_page(vendor)
+        for kind in vendor.kinds:
+            files[ROOT / f"schema/inputs/{name}/{kind.__name__}.json"] = input_schema(vendor, kind)
+    return files
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser("scripts/generate", description=__doc__)
+    parser.add_argument("--check", action="store_true")
+    check = parser.parse_args().check
+    wanted = generated()
+    present = {path: path.read_text("utf-8") for glob in PATTERNS for path in ROOT.glob(glob)}
+    stale = sorted(path for path in wanted | present if wanted.get(path) != present.get(path))
+    if check and stale:
+        names = "\n".join(f"  {path.relative_to(ROOT)}" for path in stale)
+        sys.exit(f"These generated files are out of date. Run scripts/generate.\n{names}")
+    for path in stale:
+        if path in wanted:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(wanted[path], "utf-8")
+        else:
+            path.unlink()
+
+
+if __name__ == "__main__":
+    main()
