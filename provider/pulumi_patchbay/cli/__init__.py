@@ -1,0 +1,28 @@
+"""The `patchbay` command. Each module here is one subcommand, named `command` in it."""
+
+import pkgutil
+import sys
+from importlib import import_module
+
+import typer
+
+from pulumi_patchbay.core.errors import PatchbayError
+
+app = typer.Typer(
+    help="Tools that go with the pulumi-patchbay provider.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,  # They could print local variables, and those hold secrets.
+    rich_markup_mode="markdown",
+)
+app.callback()(lambda: None)
+for _module in pkgutil.iter_modules(__path__):
+    if not _module.name.startswith("_"):
+        app.command(_module.name)(import_module(f"{__name__}.{_module.name}").command)
+
+
+def main() -> None:
+    try:
+        app()
+    except PatchbayError as error:
+        sys.exit(f"error: {error}")

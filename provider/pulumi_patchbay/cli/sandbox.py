@@ -1,0 +1,44 @@
+"""`patchbay sandbox`"""
+
+import signal
+import threading
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from pulumi_patchbay.core.errors import PatchbayError
+
+
+def command(
+    port: Annotated[int, Option(min=0, max=65535, help="The port; 0 picks a free one.")] = 8970,
+    env_file: Annotated[
+        Path | None, Option(help="Write the settings here as NAME=value lines, once ready.")
+    ] = None,
+    state: Annotated[Path | None, Option(help="Keep objects in this file across restarts.")] = None,
+    time_scale: Annotated[
+        float, Option(help="Speed up the vendors' delays: with 60, a minute lasts a second.")
+    ] = 1,
+    latency: Annotated[float, Option(min=0, help="Seconds to add to every reply.")] = 0,
+) -> None:
+    """Serve the vendors' APIs on loopback, until Ctrl-C."""
+    try:
+        from pulumi_patchbay.sandbox import Sandbox, SandboxError
+    except ModuleNotFoundError as error:
+        raise PatchbayError(
+            f"The sandbox needs {error.name}. Install pulumi-patchbay with its [sandbox] extra."
+        ) from None
+
+    stop = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stop.set())
+    try:
+        with Sandbox(
+            port=port, time_scale=time_scale, latency=latency, state_file=state, env_file=env_file
+        ) as sandbox:
+            exports = "\n".join(f"export {name}={value}" for name, value in sandbox.env.items())
+            usage = f"# Its settings are in {env_file}." if env_file else exports
+            print(f"# The sandbox is at {sandbox.url}. Ctrl-C stops it.\n{usage}", flush=True)
+            stop.wait()
+    except SandboxError as error:
+        raise PatchbayError(str(error)) from None

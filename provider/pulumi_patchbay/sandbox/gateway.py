@@ -1,0 +1,74 @@
+"""The way in to the simulators: it logs each request, and lets faults and latency strike."""
+
+import asyncio
+from typing import Any
+
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import Response
+from starlette.types import Receive, Scope, Send
+
+from pulumi_patchbay.sandbox.control import control_app
+from pulumi_patchbay.sandbox.faults import Fault, take_fault
+from pulumi_patchbay.sandbox.simulator import Call
+from pulumi_patchbay.sandbox.world import Logged, World
+
+_LONGEST_LOGGED_BODY = 64 << 10
+
+
+class Gateway:
+    def __init__(self, world: World) -> None:
+        self._world = world
+        self._control = control_app(world)
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        # The raw path, since some vendors' ids hold an encoded slash.
+        vendor, _, path = scope["raw_path"].decode("latin-1").removeprefix("/").partition("/")
+        if vendor not in self._world.simulators:
+            return await self._control(scope, receive, send)
+        request = Request(scope, receive)
+        try:
+            body = await request.body()
+        except ClientDisconnect:
+            return None
+        host, port = scope["server"]
+        base_url = f"{scope['scheme']}://{host}:{port}/{vendor}"
+        call = Call(
+            request.method, f"/{path}", request.query_params, request.headers, body, base_url
+        )
+        if response := await self._answer(vendor, call):
+            return await response(scope, receive, send)
+        # ASGI has no way to hang up without a reply, so this reaches for uvicorn's connection.
+        cycle: Any = getattr(send, "__self__")  # noqa: B009
+        cycle.disconnected = True
+        cycle.transport.abort()
+        return None
+
+    async def _answer(self, vendor: str, call: Call) -> Response | None:
+        world = self._world
+        text = (
+            call.body.decode(errors="replace") if len(call.body) <= _LONGEST_LOGGED_BODY else None
+        )
+        logged = Logged(vendor, call.method, call.path, str(call.query), text, world.clock.now())
+        world.log.append(logged)
+        fault = take_fault(world.faults, vendor, call.method, call.path)
+        logged.fault = fault.effect if fault else None
+        response = None
+        if fault is None or fault.reaches_vendor:
+            response = world.simulators[vendor].handle(call)
+            logged.status = response.status_code
+            if call.method != "GET":
+                world.save()
+        await asyncio.sleep(world.latency + (fault.seconds if fault else 0))
+        return _disturb(response, fault) if fault else response
+
+
+def _disturb(response: Response | None, fault: Fault) -> Response | None:
+    if fault.effect == "reply":
+        is_json = fault.body.lstrip().startswith(("{", "["))
+        media_type = "application/json" if is_json else "text/html"
+        return Response(fault.body, fault.status, fault.headers, media_type)
+    if fault.effect == "cut" and response:
+        half = response.body[: len(response.body) // 2]
+        headers = {k: v for k, v in response.headers.items() if k != "content-length"}
+        return Response(half, response.status_code, headers)
+    return response if fault.effect == "delay" else None

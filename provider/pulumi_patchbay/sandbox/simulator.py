@@ -1,0 +1,121 @@
+"""What a vendor's simulator is, and the request as its handlers see it."""
+
+import json
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import Any, TypeAlias
+from urllib.parse import unquote
+
+from starlette.datastructures import Headers, QueryParams
+from starlette.responses import Response
+from starlette.routing import compile_path
+
+from pulumi_patchbay.schemas import violations
+
+Json: TypeAlias = dict[str, Any]
+
+
+class Rejection(Exception):
+    """The vendor says no. Its simulator puts this in the vendor's own error body."""
+
+    def __init__(self, status: int, message: str, code: str | int | None = None) -> None:
+        super().__init__(message)
+        self.status = status
+        self.message = message
+        self.code = code
+
+
+@dataclass(frozen=True)
+class Call:
+    method: str
+    path: str
+    """Below the vendor's prefix, and still percent-encoded."""
+    query: QueryParams
+    headers: Headers
+    body: bytes
+    base_url: str
+    """The sandbox's URL with the vendor's prefix."""
+
+    def json(self, schema: str) -> Any:
+        """The body, which must meet a schema such as `tlex/tlc`."""
+        if not self.headers.get("content-type", "").startswith("application/json"):
+            raise Rejection(415, "The body must be application/json")
+        try:
+            document = json.loads(self.body)
+        except (ValueError, RecursionError):
+            raise Rejection(400, "The body is not JSON") from None
+        if problems := violations(schema, document):
+            raise Rejection(400, "; ".join(problems))
+        return document
+
+
+Handler: TypeAlias = Callable[..., Response]
+
+
+@dataclass(frozen=True)
+class Clock:
+    scale: float = 1
+
+    def now(self) -> float:
+        return time.time()
+
+    def after(self, seconds: float) -> float:
+        """The moment at which that many of the vendor's seconds will have passed."""
+        return self.now() + seconds / self.scale
+
+
+class Simulator(ABC):
+    """One vendor, served under `/<its package's name>`. Requests are handled one at a time."""
+
+    def __init__(self, state: Json, clock: Clock) -> None:
+        self.state = state
+        """All that outlives a restart, as JSON values."""
+        self.clock = clock
+        self._routes = [
+            (method, compile_path(path)[0], handler)
+            for (method, path), handler in self.routes().items()
+        ]
+
+    @staticmethod
+    @abstractmethod
+    def seed() -> Json:
+        """A new account's state. Its ids and credentials are random, as no two are one account."""
+
+    @abstractmethod
+    def settings(self, base_url: str) -> dict[str, str]:
+        """The `PATCHBAY_...` variables that point the provider here."""
+
+    @abstractmethod
+    def routes(self) -> Mapping[tuple[str, str], Handler]:
+        """Handlers by method and path. Each takes the call, then the path's `{parameters}`."""
+
+    @abstractmethod
+    def refuse(self, call: Call, rejection: Rejection) -> Response:
+        """The vendor's error reply."""
+
+    def admit(self, call: Call) -> None:
+        """Runs before every request: to authenticate, to count the rate, to let time pass."""
+        return
+
+    def handle(self, call: Call) -> Response:
+        try:
+            self.admit(call)
+            matches = [(m, h, hit) for m, p, h in self._routes if (hit := p.match(call.path))]
+            for method, handler, hit in matches:
+                if method == call.method:
+                    return handler(call, **{k: unquote(v) for k, v in hit.groupdict().items()})
+            raise (
+                Rejection(405, "Method not allowed") if matches else Rejection(404, "No such route")
+            )
+        except Rejection as rejection:
+            return self.refuse(call, rejection)
+
+
+def simulators() -> dict[str, type[Simulator]]:
+    """A simulator is a package here whose `routes.py` names it `SIMULATOR`."""
+    names = sorted(path.parent.name for path in Path(__file__).parent.glob("*/routes.py"))
+    return {name: import_module(f"{__package__}.{name}.routes").SIMULATOR for name in names}

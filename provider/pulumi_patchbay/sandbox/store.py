@@ -1,0 +1,61 @@
+"""The sandbox's files: its state, and the settings that point to it."""
+
+import json
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+
+from pulumi_patchbay.sandbox.simulator import Json
+
+FORMAT = 1
+
+
+class SandboxError(Exception):
+    """The sandbox cannot start as asked."""
+
+
+def load_state(path: Path) -> Json:
+    """Each vendor's state. A file that is missing or empty holds none."""
+    try:
+        content = path.read_bytes() if path.exists() else b""
+        if not content.strip():
+            return {}
+        stored = json.loads(content)
+        version, vendors = int(stored["format"]), dict(stored["vendors"])
+    except OSError as error:
+        raise SandboxError(f"--state: cannot read {path} ({error.strerror}).") from None
+    except (ValueError, KeyError, TypeError, RecursionError):
+        raise SandboxError(
+            f"--state: {path} is not a sandbox's state file, and was left as it is. "
+            "Name another file."
+        ) from None
+    if version > FORMAT:
+        raise SandboxError(
+            f"--state: {path} has format {version}, and this release reads up to {FORMAT}. "
+            "Upgrade pulumi-patchbay."
+        )
+    return vendors
+
+
+def save_state(path: Path, vendors: Json) -> None:
+    _write("--state", path, json.dumps({"format": FORMAT, "vendors": vendors}, indent=1) + "\n")
+
+
+def save_settings(path: Path, settings: Mapping[str, str]) -> None:
+    _write("--env-file", path, "".join(f"{name}={value}\n" for name, value in settings.items()))
+
+
+def _write(flag: str, path: Path, text: str) -> None:
+    """A reader sees the whole file or none of it, and only its owner can read it."""
+    try:
+        if path.exists() and not path.is_file():  # Such as /dev/stdout, which must not be replaced.
+            path.write_text(text, encoding="utf-8")
+            return
+        path = path.resolve()
+        with tempfile.NamedTemporaryFile("wb", dir=path.parent, delete=False) as staged:
+            staged.write(text.encode())
+        Path(staged.name).replace(path)
+    except OSError as error:
+        raise SandboxError(
+            f"{flag}: cannot write {path} ({error.strerror}). Name a file in a folder that exists."
+        ) from None

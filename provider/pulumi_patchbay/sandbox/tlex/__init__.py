@@ -1,0 +1,1 @@
+"""Monotch TLEX, simulated."""

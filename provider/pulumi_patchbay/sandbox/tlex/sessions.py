@@ -1,0 +1,113 @@
+"""TLEX's streaming sessions. No device ever connects, so only auto-connected ones last."""
+
+import secrets
+from datetime import UTC, datetime
+
+from pulumi_patchbay.sandbox.simulator import Clock, Json, Rejection
+from pulumi_patchbay.sandbox.tlex.registry import Registry, covers
+
+_EXPIRES_AFTER = 5
+
+
+def _iso(moment: float) -> str:
+    return datetime.fromtimestamp(moment, UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+
+
+def _scope(details: Json) -> list[str]:
+    return list(details.get("tlcIdentifiers") or [details["tlcIdentifier"]])
+
+
+class Sessions:
+    def __init__(self, state: Json, clock: Clock) -> None:
+        self._state = state
+        self._clock = clock
+
+    def catch_up(self) -> None:
+        """Ends the sessions that time or a deletion has ended, and connects what asks for it."""
+        tlcs = {(t["account"], t["identifier"].lower()): t for t in self._state["tlcs"].values()}
+        streaming = set()
+        for session in self._state["sessions"].values():
+            if session["ended"]:
+                continue
+            keys = {(session["account"], each.lower()) for each in _scope(session["details"])}
+            if not keys <= tlcs.keys():
+                self.end(session, "The TLC was removed")
+            elif session["expires"] and session["expires"] <= self._clock.now():
+                self.end(session, "The listener expired")
+            else:
+                streaming |= keys
+        for key, tlc in tlcs.items():
+            if (tlc.get("details") or {}).get("autoConnect") and key not in streaming:
+                self._open(tlc, "VLOG", {"tlcIdentifier": tlc["identifier"]}, expires=None)
+
+    def open(self, registry: Registry, body: Json) -> Json:
+        if body["domain"] != registry.caller["domain"]:
+            raise Rejection(403, "The authorization is for another domain")
+        self._check_scope(registry, body["details"])
+        expires = self._clock.after(_EXPIRES_AFTER)
+        return self._open(registry.caller, body["protocol"], body["details"], expires)
+
+    def rescope(self, registry: Registry, session: Json, details: Json) -> None:
+        self._check_scope(registry, details)
+        before, after = set(_scope(session["details"])), set(_scope(details))
+        session["history"] += [
+            [self._clock.now(), "ADDED" if each in after else "REMOVED", each]
+            for each in sorted(before ^ after)
+        ]
+        session["details"] = details
+
+    def end(self, session: Json, reason: str) -> None:
+        session.update(ended=self._clock.now(), reason=reason)
+
+    def visible(self, registry: Registry) -> dict[str, Json]:
+        return {
+            session["token"]: session
+            for session in registry.all("sessions")
+            if all(covers(registry.caller, each) for each in _scope(session["details"]))
+        }
+
+    def _check_scope(self, registry: Registry, details: Json) -> None:
+        allowed = {tlc["identifier"].lower() for tlc in registry.all("tlcs")}
+        if not {each.lower() for each in _scope(details)} <= allowed:
+            raise Rejection(403, "A TLC is not registered, or is outside the authorization's scope")
+
+    def _open(self, owner: Json, protocol: str, details: Json, expires: float | None) -> Json:
+        now = self._clock.now()
+        session = {
+            "token": secrets.token_urlsafe(32),
+            "domain": owner["domain"],
+            "account": owner["account"],
+            "protocol": protocol,
+            "details": details,
+            "created": now,
+            "expires": expires,
+            "ended": None,
+            "history": [[now, "ADDED", each] for each in _scope(details)],
+        }
+        self._state["sessions"][session["token"]] = session
+        return session
+
+
+def as_session(session: Json) -> Json:
+    expiration = _iso(session["expires"] or session["created"])
+    listener = {"host": "127.0.0.1", "port": 0, "expiration": expiration}
+    details = session["details"] | {"listener": listener, "keepAliveTimeout": "PT5S"}
+    return {key: session[key] for key in ("token", "domain", "protocol")} | {
+        "type": "TLC",
+        "details": details,
+    }
+
+
+def as_log(session: Json) -> Json:
+    """Editions of TLEX spell times as ISO 8601 or as epoch milliseconds, so this uses both."""
+    log = {key: session[key] for key in ("token", "domain", "account", "protocol")}
+    log |= {"type": "TLC", "created": _iso(session["created"])}
+    if not session["expires"]:
+        log |= {"connected": int(session["created"] * 1000), "remoteAddress": "/127.0.0.1:50000"}
+    if session["ended"]:
+        log |= {"ended": int(session["ended"] * 1000), "endReason": session["reason"]}
+    log["tlcScopeHistory"] = [
+        {"timestamp": _iso(moment), "scope": scope, "tlcIdentifier": identifier}
+        for moment, scope, identifier in session["history"]
+    ]
+    return log

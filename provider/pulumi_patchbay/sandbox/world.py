@@ -1,0 +1,65 @@
+"""All that a sandbox holds: the simulators, the request log and the pending faults."""
+
+from collections import deque
+from dataclasses import dataclass
+from pathlib import Path
+
+from pulumi_patchbay.sandbox.faults import Fault
+from pulumi_patchbay.sandbox.simulator import Clock, Json, simulators
+from pulumi_patchbay.sandbox.store import SandboxError, load_state, save_state
+
+LOG_LENGTH = 20_000
+
+
+@dataclass
+class Logged:
+    """One request to a vendor. Its headers are left out, since they hold the credentials."""
+
+    vendor: str
+    method: str
+    path: str
+    query: str
+    body: str | None
+    """`None` if it is over 64 KB."""
+    time: float
+    status: int | None = None
+    """The vendor's answer, or `None` if a fault kept the request from it."""
+    fault: str | None = None
+
+
+class World:
+    def __init__(self, time_scale: float, state_file: Path | None, latency: float) -> None:
+        self.clock = Clock(time_scale)
+        self.latency = latency
+        self.log: deque[Logged] = deque(maxlen=LOG_LENGTH)
+        self.faults: list[Fault] = []
+        self._state_file = state_file
+        self.restore(load_state(state_file) if state_file else {})
+
+    def restore(self, state: Json) -> None:
+        """Starts over from `state`. A vendor or a part that it lacks starts as a new account's."""
+        classes = simulators()
+        for name, simulator in classes.items():
+            seed, stored = simulator.seed(), state.get(name, {})
+            if not isinstance(stored, dict) or any(
+                isinstance(part, dict | list) and type(stored.get(key, part)) is not type(part)
+                for key, part in seed.items()
+            ):
+                raise SandboxError(f"The state of {name} is damaged. Start from another file.")
+            state[name] = seed | stored
+        self.state = state
+        self.simulators = {name: make(state[name], self.clock) for name, make in classes.items()}
+        self.log.clear()
+        self.faults.clear()
+        self.save()
+
+    def save(self) -> None:
+        if self._state_file:
+            save_state(self._state_file, self.state)
+
+    def settings(self, url: str) -> dict[str, str]:
+        return {
+            name: value
+            for vendor, simulator in self.simulators.items()
+            for name, value in simulator.settings(f"{url}/{vendor}").items()
+        }
