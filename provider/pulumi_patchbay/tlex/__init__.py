@@ -1,0 +1,3 @@
+"""Monotch TLEX: traffic light controllers, and who may stream to them."""
+
+from pulumi_patchbay.tlex.sdk import *  # noqa: F403

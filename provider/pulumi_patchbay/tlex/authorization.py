@@ -1,0 +1,76 @@
+"""A role over some or all of the account's controllers."""
+
+from collections.abc import Iterator
+from typing import Annotated, Literal
+
+from pulumi_patchbay.core.errors import Problem
+from pulumi_patchbay.core.kind import Kind, Observed
+from pulumi_patchbay.core.marks import UNORDERED
+from pulumi_patchbay.core.models import Inputs, rule
+from pulumi_patchbay.tlex.client import TlexClient
+from pulumi_patchbay.tlex.fields import Identifier, Ownership
+from pulumi_patchbay.tlex.replies import AuthorizationReply
+
+
+class AuthorizationInputs(Inputs):
+    role: Literal["TLC_SYSTEM", "TLC_ANALYST"]
+    """`TLC_SYSTEM` opens streaming sessions; `TLC_ANALYST` reads registrations and logs."""
+    tlc_identifiers: Annotated[list[Identifier] | None, UNORDERED] = None
+    """The controllers in scope: at least one. They need not be registered yet."""
+    all_tlcs: bool = False
+    """Puts every controller of the account in scope, in place of `tlc_identifiers`."""
+
+    @rule
+    def _scope_is_explicit(self) -> Iterator[Problem]:
+        if self.all_tlcs and self.tlc_identifiers is not None:
+            yield Problem("all_tlcs", "cannot go with tlc_identifiers; remove one of the two")
+        if not self.all_tlcs and not self.tlc_identifiers:
+            yield Problem(
+                "tlc_identifiers",
+                "is empty, which TLEX takes as access to every TLC; "
+                "name at least one, or set all_tlcs=True in its place",
+            )
+
+
+class Authorization(Kind[TlexClient, AuthorizationInputs, Ownership]):
+    """A role over some or all of the account's controllers. Deleting it revokes its tokens."""
+
+    inputs = AuthorizationInputs
+    outputs = Ownership
+
+    def list_all(self) -> list[Observed[Ownership]]:
+        return [self._observe(reply) for reply in self.client.authorizations.all().values()]
+
+    def read(self, id: str, known: Observed[Ownership] | None) -> Observed[Ownership] | None:
+        reply = self.client.authorizations.all().get(id)
+        return self._observe(reply) if reply else None
+
+    def create(self, desired: AuthorizationInputs) -> Observed[Ownership]:
+        body = desired.model_dump(by_alias=True, exclude_none=True, exclude={"all_tlcs"})
+        return self._observe(self.client.authorizations.post(body))
+
+    def update(
+        self, known: Observed[Ownership], desired: AuthorizationInputs
+    ) -> Observed[Ownership]:
+        held = self.client.authorizations.all().get(known.id)
+        body = {
+            **((held and held.model_extra) or {}),
+            "domain": known.outputs.domain,
+            "account": known.outputs.account_id,
+            "role": desired.role,
+            "tlcIdentifiers": desired.tlc_identifiers or [],
+        }
+        return self._observe(self.client.authorizations.put(known.id, body))
+
+    def delete(self, known: Observed[Ownership]) -> None:
+        self.client.authorizations.delete(known.id)
+
+    def off_limits(self, observed: Observed[Ownership]) -> str | None:
+        is_admin = self.client.is_admin(observed.id)
+        return "it is the account's own TLC_ADMIN authorization" if is_admin else None
+
+    def _observe(self, reply: AuthorizationReply) -> Observed[Ownership]:
+        scope = reply.tlc_identifiers or None
+        inputs = {"role": reply.role, "tlc_identifiers": scope, "all_tlcs": scope is None}
+        ownership = Ownership(domain=reply.domain, account_id=reply.account)
+        return self.observed(reply.uuid, inputs, ownership)

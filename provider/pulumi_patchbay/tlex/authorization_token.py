@@ -1,0 +1,69 @@
+"""A token that acts with an authorization's role and scope."""
+
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from pulumi_patchbay.core.errors import Refused
+from pulumi_patchbay.core.kind import Kind, Observed
+from pulumi_patchbay.core.marks import LOCAL, REPLACES, SECRET
+from pulumi_patchbay.core.models import Inputs, Outputs
+from pulumi_patchbay.tlex.client import TlexClient
+from pulumi_patchbay.tlex.fields import AuthorizationId
+from pulumi_patchbay.tlex.replies import TokenReply
+
+
+class TokenInputs(Inputs):
+    authorization: AuthorizationId
+    """The id of the authorization that the token acts for."""
+    keepers: Annotated[dict[str, Any] | None, LOCAL, REPLACES] = None
+    """Any values whose change rotates the token. The new one comes before the old one goes."""
+
+
+class TokenOutputs(Outputs):
+    token: Annotated[str, SECRET] = Field(repr=False)
+    """The value for the `X-Authorization` header."""
+
+
+class AuthorizationToken(Kind[TlexClient, TokenInputs, TokenOutputs]):
+    """A token that acts with an authorization's role and scope."""
+
+    inputs = TokenInputs
+    outputs = TokenOutputs
+
+    def list_all(self) -> list[Observed[TokenOutputs]]:
+        return [self._observe(reply) for reply in self.client.tokens.all().values()]
+
+    def read(self, id: str, known: Observed[TokenOutputs] | None) -> Observed[TokenOutputs] | None:
+        reply = self.client.tokens.all().get(id)
+        return self._observe(reply) if reply else None
+
+    def before_create(self, desired: TokenInputs) -> None:
+        if self.client.is_admin(desired.authorization):
+            raise Refused(
+                "authorization: is the account's TLC_ADMIN authorization, whose tokens no stack "
+                "may hold; pass the .id of a TLC_SYSTEM or TLC_ANALYST one."
+            )
+
+    def create(self, desired: TokenInputs) -> Observed[TokenOutputs]:
+        return self._observe(self.client.tokens.post({"authorization": desired.authorization}))
+
+    def update(self, known: Observed[TokenOutputs], desired: TokenInputs) -> Observed[TokenOutputs]:
+        self.before_create(desired)
+        held = self.client.tokens.all().get(known.id)
+        body = {**((held and held.model_extra) or {}), "authorization": desired.authorization}
+        return self._observe(self.client.tokens.put(known.id, body))
+
+    def delete(self, known: Observed[TokenOutputs]) -> None:
+        self.client.tokens.delete(known.id)
+
+    def off_limits(self, observed: Observed[TokenOutputs]) -> str | None:
+        if observed.outputs.token == self.client.settings.token.get_secret_value():
+            return "it is the token that this run uses"
+        if self.client.is_admin(observed.inputs["authorization"]):
+            return "it belongs to the account's TLC_ADMIN authorization"
+        return None
+
+    def _observe(self, reply: TokenReply) -> Observed[TokenOutputs]:
+        inputs = {"authorization": reply.authorization}
+        return self.observed(reply.uuid, inputs, TokenOutputs(token=reply.token))

@@ -1,0 +1,154 @@
+"""A traffic light controller's registration."""
+
+import base64
+from collections.abc import Iterator
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from pulumi_patchbay.core.diff import Change
+from pulumi_patchbay.core.documents import digest
+from pulumi_patchbay.core.errors import Problem
+from pulumi_patchbay.core.kind import Kind, Observed
+from pulumi_patchbay.core.marks import REPLACES
+from pulumi_patchbay.core.models import Inputs, from_wire, rule
+from pulumi_patchbay.core.values import UNKNOWN, Values
+from pulumi_patchbay.tlex.client import TlexClient
+from pulumi_patchbay.tlex.fields import AuthorizationId, Identifier, Ownership
+from pulumi_patchbay.tlex.itf import ITF
+from pulumi_patchbay.tlex.replies import TlcReply
+
+_SYNCHRONIZED = {"itf": "itf", "itf_version": "itfVersion"}
+"""What TLEX owns while `itf_synchronization` is on, by our name and by its own."""
+
+
+class VlogDetails(Inputs):
+    """How TLEX reaches a VLOG device."""
+
+    host: Annotated[str, Field(min_length=1)]
+    """The address on which the device accepts TCP connections."""
+    port: Annotated[int, Field(ge=1, le=65535)]
+    """The device's TCP port."""
+    itf: Annotated[str | None, ITF] = None
+    """The ITF topology file. It is sent byte for byte, and state holds only its SHA-256 digest."""
+    authorization: AuthorizationId | None = None
+    """The authorization whose token `auto_connect` uses. It must have a token already."""
+    auto_connect: bool = False
+    """Whether TLEX opens a session to the device whenever there is none."""
+    itf_synchronization: bool = False
+    """Whether TLEX fills `itf` and `itf_version` from the Topology Exchange, and owns them."""
+    vlog_version: str | None = None
+    """A free label for the VLOG version in use."""
+    itf_version: str | None = None
+    """A free label for the ITF's version."""
+
+    @rule
+    def _connecting_needs_authorization(self) -> Iterator[Problem]:
+        if self.auto_connect and self.authorization is None:
+            yield Problem(
+                "authorization", "is required with auto_connect; pass an Authorization's .id"
+            )
+
+    @rule
+    def _connecting_needs_topology(self) -> Iterator[Problem]:
+        if self.auto_connect and not self.itf_synchronization and self.itf is None:
+            yield Problem(
+                "itf", "is required with auto_connect; pass the file, or set itf_synchronization"
+            )
+
+
+class TlcInputs(Inputs):
+    identifier: Annotated[Identifier, REPLACES]
+    """Exactly 8 characters, unique in the domain."""
+    type: Literal["TCPStreaming", "VLOG"] = "TCPStreaming"
+    """How the controller streams."""
+    details: VlogDetails | None = None
+    """Required for a `VLOG` controller, and for no other."""
+
+    @rule
+    def _details_belong_to_vlog(self) -> Iterator[Problem]:
+        if self.type == "VLOG" and self.details is None:
+            yield Problem("details", "is required for a VLOG controller; give its host and port")
+        if self.type != "VLOG" and self.details is not None:
+            yield Problem("details", 'is for VLOG controllers only; set type="VLOG", or remove it')
+
+
+class Tlc(Kind[TlexClient, TlcInputs, Ownership]):
+    """A traffic light controller's registration. Deleting it ends its streaming sessions."""
+
+    inputs = TlcInputs
+    outputs = Ownership
+    natural_key = "identifier"
+
+    def keys(self, desired: TlcInputs) -> set[str]:
+        return {f"the identifier {desired.identifier.upper()}"}
+
+    def find(self, desired: TlcInputs) -> list[Observed[Ownership]]:
+        wanted, replies = desired.identifier.upper(), self.client.tlcs.all().values()
+        return [self._observe(reply) for reply in replies if reply.identifier.upper() == wanted]
+
+    def list_all(self) -> list[Observed[Ownership]]:
+        return [self._observe(reply) for reply in self.client.tlcs.all().values()]
+
+    def read(self, id: str, known: Observed[Ownership] | None) -> Observed[Ownership] | None:
+        if reply := self.client.tlcs.all().get(id):
+            return self._observe(reply)
+        if known:
+            # An analyst's token lists only some TLCs. This call succeeds for an admin's alone.
+            self.client.authorizations.all()
+        return None
+
+    def create(self, desired: TlcInputs) -> Observed[Ownership]:
+        body: Values = {"identifier": desired.identifier, "type": desired.type}
+        if desired.details:
+            body["details"] = self._details(desired.details, {})
+        return self._observe(self.client.tlcs.post(body))
+
+    def update(self, known: Observed[Ownership], desired: TlcInputs) -> Observed[Ownership]:
+        # A PUT replaces everything, so it starts from what TLEX holds at this moment.
+        held = self.client.tlcs.fetch_one(known.id)
+        body = {**(held.model_extra or {}), "identifier": held.identifier, "type": desired.type}
+        if desired.details:
+            body["details"] = self._details(desired.details, held.details or {})
+        return self._observe(self.client.tlcs.put(known.id, body))
+
+    def delete(self, known: Observed[Ownership]) -> None:
+        self.client.tlcs.delete(known.id)
+
+    def review(
+        self, changes: list[Change], known: Observed[Ownership], desired: TlcInputs
+    ) -> list[Change]:
+        if not (desired.details and desired.details.itf_synchronization):
+            return changes
+        return [change for change in changes if change.path[-1] not in _SYNCHRONIZED]
+
+    def document(self, observed: Observed[Ownership], digest: str) -> bytes:
+        return _itf(self.client.tlcs.all()[observed.id].details or {})
+
+    def _details(self, desired: VlogDetails, held: Values) -> Values:
+        ours = desired.model_dump(by_alias=True)
+        if desired.itf_synchronization and held.get("itf"):
+            ours |= {wire: held.get(wire) for wire in _SYNCHRONIZED.values()}
+        elif desired.itf and desired.itf == digest(_itf(held)):
+            ours["itf"] = held["itf"]  # With ignore_changes, the program has no such file.
+        elif desired.itf:
+            ours["itf"] = base64.b64encode(self.documents.read(desired.itf)).decode()
+        return {name: value for name, value in (held | ours).items() if value is not None}
+
+    def _observe(self, reply: TlcReply) -> Observed[Ownership]:
+        inputs: Values = {"identifier": reply.identifier, "type": reply.type}
+        if reply.type == "VLOG" and reply.details:
+            details = inputs["details"] = from_wire(VlogDetails, reply.details)
+            details["itf"] = digest(content) if (content := _itf(reply.details)) else None
+            if details.get("itf_synchronization"):
+                details |= dict.fromkeys(_SYNCHRONIZED, UNKNOWN)
+        ownership = Ownership(domain=reply.domain, account_id=reply.account)
+        return self.observed(reply.uuid, inputs, ownership)
+
+
+def _itf(details: Values) -> bytes:
+    encoded = str(details.get("itf") or "")
+    try:
+        return base64.b64decode(encoded)
+    except ValueError:
+        return encoded.encode()  # Whatever this is, it is not the desired file.

@@ -1,0 +1,21 @@
+"""TLEX's declaration."""
+
+from pulumi_patchbay.core.vendor import Vendor
+from pulumi_patchbay.tlex import lookups
+from pulumi_patchbay.tlex.authorization import Authorization
+from pulumi_patchbay.tlex.authorization_token import AuthorizationToken
+from pulumi_patchbay.tlex.client import TlexClient, TlexSettings
+from pulumi_patchbay.tlex.tlc import Tlc
+
+VENDOR = Vendor(
+    name="tlex",
+    settings=TlexSettings,
+    client=TlexClient,
+    kinds=(Authorization, AuthorizationToken, Tlc),
+    lookups=(
+        lookups.get_tlcs,
+        lookups.get_authorizations,
+        lookups.get_sessions,
+        lookups.get_session_logs,
+    ),
+)

@@ -1,0 +1,16 @@
+"""What the demo says of each example, and what it changes at the vendor."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from pulumi_patchbay.sandbox.simulator import Json
+
+
+@dataclass(frozen=True)
+class Story:
+    builds: str
+    """What `pulumi up` makes."""
+    mishap: str
+    """What someone does at the vendor."""
+    meddle: Callable[[Json], None]
+    """Does that, to the sandbox's state."""
