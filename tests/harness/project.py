@@ -1,0 +1,87 @@
+"""A Pulumi project in a scratch folder, run with the real CLI."""
+
+import json
+import shutil
+import subprocess
+import textwrap
+from pathlib import Path
+
+from tools.workspace import isolated_environment
+
+ROOT = Path(__file__).parents[2]
+EXAMPLES = ROOT / "examples"
+PRELUDE = "import pulumi\nfrom pulumi import ResourceOptions\nfrom pulumi_patchbay import {}\n"
+
+
+class Project:
+    def __init__(self, folder, settings):
+        assert shutil.which("pulumi"), "No `pulumi` is on PATH. Run the tests with scripts/test."
+        self.folder = folder / "project"
+        self.folder.mkdir(parents=True)
+        self.env = isolated_environment(folder, settings) | {"PULUMI_STACK": "test"}
+        self.backend = folder / "backend"
+        self._has_stack = False
+        (self.folder / "Pulumi.yaml").write_text("name: test\nruntime: python\n")
+
+    def write(self, program, vendors="tlex"):
+        (self.folder / "__main__.py").write_text(PRELUDE.format(vendors) + textwrap.dedent(program))
+
+    def copy_example(self, name):
+        ignored = shutil.ignore_patterns("Pulumi.*.yaml")
+        shutil.copytree(EXAMPLES / name, self.folder, dirs_exist_ok=True, ignore=ignored)
+
+    def start(self, *command):
+        """Starts a command in the project, in a process group of its own."""
+        if not self._has_stack:
+            self._has_stack = True
+            self.pulumi("stack", "init", "test")
+        return subprocess.Popen(
+            command,
+            cwd=self.folder,
+            env=self.env,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            start_new_session=True,
+        )
+
+    def pulumi(self, *arguments, fails=False):
+        """All that the CLI prints. No run may show a traceback."""
+        process = self.start("pulumi", *arguments)
+        output = process.communicate(timeout=600)[0]
+        assert (process.returncode != 0) == fails, output
+        assert "Traceback" not in output, output
+        return output
+
+    def up(self, *flags, fails=False):
+        return self.pulumi("up", "--yes", "--skip-preview", *flags, fails=fails)
+
+    def preview(self, *flags, fails=False):
+        return self.pulumi("preview", *flags, fails=fails)
+
+    def refresh(self, *flags, fails=False):
+        return self.pulumi("refresh", "--yes", "--skip-preview", "--diff", *flags, fails=fails)
+
+    def destroy(self, *flags, fails=False):
+        return self.pulumi("destroy", "--yes", "--skip-preview", *flags, fails=fails)
+
+    def assert_settled(self):
+        """The plan is empty, also against what the vendors hold now."""
+        self.preview("--refresh", "--expect-no-changes")
+
+    def outputs(self):
+        return json.loads(self.pulumi("stack", "output", "--json", "--show-secrets"))
+
+    @property
+    def state_file(self):
+        return next(self.backend.glob(".pulumi/stacks/*/test.json"))
+
+    def resources(self):
+        """Our resources as state holds them, by `Kind:name`."""
+        latest = json.loads(self.state_file.read_bytes())["checkpoint"].get("latest", {})
+        return {
+            f"{each['type'].rpartition(':')[2]}:{each['urn'].rpartition('::')[2]}": each
+            for each in latest.get("resources") or ()
+            if each["type"].startswith("pulumi-python:dynamic/")
+        }

@@ -1,0 +1,213 @@
+"""A small stand-in for the engine, for tests too many to run on the real one.
+
+It calls the provider as the host does: a new provider for each run, whole numbers as floats,
+no `None` in maps, secrets in clear. Steps go one at a time, in the order of declaration.
+"""
+
+import copy
+import sys
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from pulumi import dynamic
+from pulumi.output import Unknown
+from pulumi.runtime import rpc
+
+from pulumi_patchbay.core.entry import Entry
+from pulumi_patchbay.core.values import leaves
+from pulumi_patchbay.dynamic.provider import Failure, Provider
+
+UNKNOWN = rpc.UNKNOWN
+
+
+class Failed(Exception):
+    """What the CLI would print as an error."""
+
+
+@dataclass(frozen=True)
+class Ref:
+    """Another resource's id or output. It is unknown in a preview that would change it."""
+
+    name: str
+    output: str = "id"
+
+
+@dataclass
+class Stored:
+    id: str
+    inputs: dict
+    outputs: dict
+
+    def __getitem__(self, name):
+        return self.id if name == "id" else reveal(self.outputs).get(name)
+
+
+def reveal(value):
+    """A stored value as the host hands it to the provider."""
+    value = rpc.unwrap_rpc_secret(value)
+    if isinstance(value, dict):
+        return {key: reveal(item) for key, item in value.items() if item is not None}
+    if isinstance(value, list):
+        return [reveal(item) for item in value]
+    if type(value) is int:
+        return float(value)
+    assert value is None or isinstance(value, str | bool | float), f"{value!r} is not JSON"
+    return Unknown() if value == UNKNOWN else value
+
+
+def in_clear(value):
+    """All the text in a stored value that is not marked secret."""
+    if rpc.is_rpc_secret(value):
+        return ""
+    if isinstance(value, dict | list):
+        return " ".join(map(in_clear, value.values() if isinstance(value, dict) else value))
+    return str(value)
+
+
+def differences(one, other, path=""):
+    """The paths at which the CLI would show two sets of inputs to differ."""
+    if isinstance(one, dict) and isinstance(other, dict):
+        keys = sorted(key for key in one | other if not key.startswith("__"))
+        return [p for k in keys for p in differences(one.get(k), other.get(k), f"{path}.{k}")]
+    return [] if one == other else [path.removeprefix(".")]
+
+
+@dataclass
+class Stack:
+    config: dict = field(default_factory=dict)
+    program: dict = field(default_factory=dict)
+    state: dict = field(default_factory=dict)
+    doomed: list = field(default_factory=list)
+    """Replaced entries whose delete is still to come."""
+
+    def declare(self, name, kind, inputs, **options):
+        """Adds or changes a resource. `options` are fields of `Entry`, such as `adopt`."""
+        self.program[name] = Entry(kind, name, copy.deepcopy(inputs), **options)
+        return Ref(name)
+
+    def remove(self, name):
+        del self.program[name]
+
+    def forget(self, name):
+        """`pulumi state delete`"""
+        return self.state.pop(name)
+
+    def __getitem__(self, name):
+        return self.state[name]
+
+    def preview(self):
+        """The step for each resource that would change: create, update, replace or delete."""
+        return self._deploy(dry=True)
+
+    def up(self):
+        return self._deploy(dry=False)
+
+    def refresh(self):
+        """The drifted fields of each resource that has any, or "gone"."""
+        drift = {}
+        with self.run() as provider:
+            for name, old in list(self.state.items()):
+                read = provider.read(old.id, reveal(old.outputs))
+                if not read.id:
+                    drift[name] = "gone"
+                    del self.state[name]
+                    continue
+                self.state[name] = Stored(read.id, read.inputs, read.outs)
+                if provider.diff(old.id, reveal(read.outs), reveal(old.inputs)).changes:
+                    drift[name] = differences(reveal(old.inputs), reveal(read.inputs))
+        return drift
+
+    def destroy(self):
+        with self.run() as provider:
+            self._delete(provider, list(self.state))
+
+    def get(self, kind, id, **options):
+        """`Kind.get`"""
+        with self.run() as provider:
+            read = provider.read(id, reveal(Entry(kind, "got", {}, **options).properties()))
+        return Stored(read.id, read.inputs, read.outs)
+
+    @contextmanager
+    def run(self):
+        """The provider of one run of the CLI."""
+        provider = Provider()
+        provider.configure(dynamic.ConfigureRequest(dynamic.Config(self.config, "test")))
+        try:
+            yield provider
+        except Failure as failure:
+            del sys.tracebacklimit
+            error = AssertionError if "is a bug in" in str(failure) else Failed
+            raise error(str(failure)) from None
+
+    def _deploy(self, *, dry):
+        steps = {}
+        with self.run() as provider:
+            for name in self.program:
+                if step := self._register(provider, name, steps if dry else None):
+                    steps[name] = step
+            removed = [name for name in self.state if name not in self.program]
+            if not dry:
+                self._delete(provider, removed)
+        return steps | dict.fromkeys(removed, "delete")
+
+    def _register(self, provider, name, planned):
+        old = self.state.get(name)
+        news = self._resolve(self.program[name].properties(), planned or {})
+        checked = provider.check(reveal(old.inputs) if old else {}, reveal(news))
+        if checked.failures:
+            raise Failed("\n".join(failure.reason for failure in checked.failures))
+        inputs, step = checked.inputs, "create"
+        if old:
+            diff = provider.diff(old.id, reveal(old.outputs), reveal(inputs))
+            step = "replace" if diff.replaces else "update" if diff.changes else None
+        if planned is not None:
+            return step
+        if step is None:
+            old.inputs = inputs
+        elif step == "update":
+            outputs = provider.update(old.id, reveal(old.outputs), reveal(inputs)).outs
+            self.state[name] = Stored(old.id, inputs, outputs)
+        else:
+            if old and diff.delete_before_replace:
+                self._delete_now(provider, [*self._replaced_with(provider, name)])
+            made = provider.create(reveal(inputs))
+            if name in self.state:
+                self.doomed.append(old)
+            self.state[name] = Stored(made.id, inputs, made.outs)
+        return step
+
+    def _replaced_with(self, provider, name):
+        """The resource, then the dependents that must go before it does."""
+        going = {name: "replace"}
+        for other, entry in self.program.items():
+            refs = {leaf.name for leaf in leaves(entry.values) if isinstance(leaf, Ref)}
+            if refs & going.keys() and (old := self.state.get(other)):
+                probe = reveal(self._resolve(entry.properties(), going))
+                if provider.diff(old.id, reveal(old.outputs), probe).replaces:
+                    going[other] = "replace"
+        return going
+
+    def _delete(self, provider, names):
+        order = list(self.program)
+        self._delete_now(
+            provider, sorted(names, key=lambda n: order.index(n) if n in order else len(order))
+        )
+        while self.doomed:
+            provider.delete(self.doomed[-1].id, reveal(self.doomed[-1].outputs))
+            self.doomed.pop()
+
+    def _delete_now(self, provider, names):
+        for name in reversed(names):
+            provider.delete(self.state[name].id, reveal(self.state[name].outputs))
+            del self.state[name]
+
+    def _resolve(self, value, planned):
+        if isinstance(value, Ref):
+            step = planned.get(value.name)
+            known = step is None or (step == "update" and value.output == "id")
+            return self.state[value.name][value.output] if known else UNKNOWN
+        if isinstance(value, dict):
+            return {key: self._resolve(item, planned) for key, item in value.items()}
+        if isinstance(value, list):
+            return [self._resolve(item, planned) for item in value]
+        return value
