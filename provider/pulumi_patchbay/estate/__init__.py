@@ -1,0 +1,1 @@
+"""What the commands share: the Pulumi CLI, the settings in force, the objects at the vendors."""
