@@ -7,12 +7,14 @@ from typing import Any
 
 from pulumi_patchbay.core.canonical import plain
 from pulumi_patchbay.core.diff import Change
+from pulumi_patchbay.core.entry import Entry
 from pulumi_patchbay.core.errors import Refused
 from pulumi_patchbay.core.kind import AnyKind, Observed
 from pulumi_patchbay.core.models import Inputs
 from pulumi_patchbay.core.operation import note
 from pulumi_patchbay.core.planning import changes_to
 from pulumi_patchbay.core.projection import project
+from pulumi_patchbay.core.settings import Source
 from pulumi_patchbay.core.values import UNKNOWN
 
 
@@ -20,14 +22,21 @@ def how_to_adopt(kind: AnyKind, id: str) -> str:
     by_id = f"ResourceOptions(import_={json.dumps(id)})"
     if not kind.natural_key:
         return f"To bring it into the stack, set {by_id} on the resource."
+    ways = f"adopt=True or {by_id}" if kind.importable(id) else "adopt=True"
     return (
-        f"To bring it into the stack, set adopt=True or {by_id} on the resource, "
+        f"To bring it into the stack, set {ways} on the resource, "
         "or run once with PATCHBAY_ADOPT=true."
     )
 
 
+def may_adopt(entry: Entry, source: Source) -> bool:
+    """The resource's own `adopt` comes before the stack's."""
+    whole_stack = source.flag("patchbay:adopt")
+    return whole_stack if entry.adopt is None else bool(entry.adopt)
+
+
 def adopt_by_id(kind: AnyKind, id: str, desired: Inputs) -> Observed[Any]:
-    if (found := kind.read(id, None)) is None:
+    if (found := kind.locate(id, desired)) is None:
         raise Refused(
             f"import_ names {id}, but {kind.client.title} has no such {type(kind).__name__}.",
             "Correct the id, or remove import_ to create a new object.",

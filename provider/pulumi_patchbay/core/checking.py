@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from pulumi_patchbay.core.accounts import Accounts
+from pulumi_patchbay.core.adoption import may_adopt
 from pulumi_patchbay.core.canonical import plain
 from pulumi_patchbay.core.claims import Claims
 from pulumi_patchbay.core.entry import COMMON, Entry, seconds
@@ -16,18 +17,22 @@ from pulumi_patchbay.core.validation import path_problem, validate
 from pulumi_patchbay.core.values import UNKNOWN
 from pulumi_patchbay.core.vendor import load_kind
 
-ADOPT_ALL = "patchbay:adopt"
 
-
-def check(entry: Entry, accounts: Accounts, claims: Claims) -> tuple[Entry, list[Problem]]:
+def check(
+    entry: Entry, accounts: Accounts, claims: Claims, *, exists: bool
+) -> tuple[Entry, list[Problem]]:
     """The entry with canonical inputs, and all its problems."""
     _, kind = load_kind(entry.kind)
     desired, problems = validate(kind.inputs, entry.values, accounts.documents)
     problems += _option_problems(entry, kind)
     if entry.account is None or ACCOUNT_NAME.fullmatch(_text(entry.account)):
         try:
-            accounts.source.flag(ADOPT_ALL)
-            problems += _rivals(entry, accounts.kind(entry.kind, entry.account), desired, claims)
+            adopts = may_adopt(entry, accounts.source) and kind.natural_key
+            configured = accounts.kind(entry.kind, entry.account)
+            problems += _rivals(entry, configured, desired, claims)
+            if not (exists or adopts or entry.import_id):
+                with suppress(NotKnown):
+                    problems += configured.problems_if_new(desired)
         except SettingsError as error:
             problems += [Problem("", line) for line in str(error).splitlines()]
     elif entry.account is not UNKNOWN:

@@ -39,7 +39,7 @@ def _send_keyless(kind: AnyKind, token: str, desired: Inputs, claims: Claims) ->
         if LOCAL not in shape.marks
     }
     with claims.turn((token, json.dumps(likeness, sort_keys=True, default=str))):
-        before = {found.id for found in kind.find(desired)}
+        before = kind.ids_before(desired)
 
         def look() -> list[Observed[Any]]:
             return [

@@ -9,6 +9,7 @@ from pulumi_patchbay.core.canonical import InputsT, canonical, partial
 from pulumi_patchbay.core.client import Client
 from pulumi_patchbay.core.diff import Change
 from pulumi_patchbay.core.documents import Documents
+from pulumi_patchbay.core.errors import Problem
 from pulumi_patchbay.core.models import Outputs
 from pulumi_patchbay.core.values import Values
 
@@ -82,6 +83,22 @@ class Kind(ABC, Generic[ClientT, InputsT, OutputsT]):
     def keys(self, desired: InputsT) -> set[str]:
         """Each natural key that the object would hold, normalised, as in `identifier nlzh0023`."""
         return set()
+
+    def problems_if_new(self, desired: InputsT) -> Iterable[Problem]:
+        """Mistakes that rule out a create, but not an object that exists. No I/O."""
+        return ()
+
+    def locate(self, id: str, desired: InputsT) -> Observed[OutputsT] | None:
+        """`read` for an adoption by id. Override it where `desired` tells where to look."""
+        return self.read(id, None)
+
+    def ids_before(self, desired: InputsT) -> set[str]:
+        """The ids that `find` would give. Override it where ids alone cost fewer requests."""
+        return {found.id for found in self.find(desired)}
+
+    def importable(self, id: str) -> bool:
+        """False for what stands in for an id until `settle` learns the real one."""
+        return True
 
     def before_create(self, desired: InputsT) -> None:
         """Raises if the vendor's present state rules the create out."""

@@ -33,7 +33,7 @@ class Reconciler:
 
     def check(self, new: Entry, *, exists: bool) -> tuple[Entry, list[Problem]]:
         with _step("check", new) as operation:
-            checked, problems = checking.check(new, self._accounts, self._claims)
+            checked, problems = checking.check(new, self._accounts, self._claims, exists=exists)
             self._checked.add(new.subject)
             if new.import_id and not exists and not problems:
                 note(f"adopts {new.import_id}; the engine calls this a create")
@@ -72,9 +72,7 @@ class Reconciler:
             if new.import_id:
                 made = adoption.adopt_by_id(kind, new.import_id, desired)
             elif kind.natural_key and (holders := kind.find(desired)):
-                allowed = new.adopt
-                if allowed is None:
-                    allowed = self._accounts.source.flag(checking.ADOPT_ALL)
+                allowed = adoption.may_adopt(new, self._accounts.source)
                 made = adoption.adopt_by_key(kind, holders, desired, allowed=allowed)
             else:
                 made = creation.create(kind, new.kind, desired, self._claims)

@@ -11,7 +11,7 @@ from pydantic import BaseModel
 
 from pulumi_patchbay.core.marks import SECRET
 from pulumi_patchbay.core.models import Shape, shapes
-from pulumi_patchbay.core.values import Secret, Values, leaves
+from pulumi_patchbay.core.values import UNKNOWN, Secret, Values, leaves
 
 MASK = "[secret]"
 _SHORTEST_SECRET = 4  # Masking anything shorter would shred the message.
@@ -25,7 +25,7 @@ def sealed(model: type[BaseModel], values: Values) -> Values:
 
 def masked(shape: Shape, value: Any) -> Any:
     """One field's value, fit to show."""
-    return _replace_field(shape, value, lambda _: MASK)
+    return _replace_field(shape, value, lambda secret: secret if secret is UNKNOWN else MASK)
 
 
 def secrets_in(model: type[BaseModel], values: Values) -> list[str]:
