@@ -152,7 +152,7 @@ def _resource(vendor: Vendor, kind: type[AnyKind]) -> str:
         f"        {', '.join(parameters)},",
         "        account: Input[str | None] = None, adopt: Input[bool | None] = None) -> None:",
         _doc(2, docstring(kind).partition("\n\n")[0], meanings),
-        f"        super().__init__(resource_name, {{{passed}}}, opts)",
+        f"        self._register(resource_name, {{{passed}}}, opts)",
     ]
     for name, shape in {**inputs, **outputs}.items():
         lines += [

@@ -42,7 +42,8 @@ class Resource(pulumi.CustomResource):
     _secrets: ClassVar[tuple[str, ...]] = ()
     _files: ClassVar[tuple[str, ...]] = ()
 
-    def __init__(self, name: str, arguments: Values, opts: pulumi.ResourceOptions | None) -> None:
+    def _register(self, name: str, arguments: Values, opts: pulumi.ResourceOptions | None) -> None:
+        # Not an __init__: the SDK counts those frames to find the line of the user's program.
         require_safe_config()
         token = f"{_PACKAGE}:dynamic/{self._kind.replace('.', ':')}"
         super().__init__(token, name, arguments, opts)
@@ -60,7 +61,7 @@ class Resource(pulumi.CustomResource):
         resource = cls.__new__(cls)
         reading = copy.copy(opts or pulumi.ResourceOptions())
         reading.id = id
-        Resource.__init__(resource, resource_name, {"account": account}, reading)
+        resource._register(resource_name, {"account": account}, reading)
         return resource
 
     def _output(self, name: str) -> pulumi.Output[Any]:

@@ -123,7 +123,7 @@ class Authorization(Resource):
         :param adopt: Takes over the object that holds the natural key, where a create would
             fail.
         """
-        super().__init__(
+        self._register(
             resource_name,
             {
                 "role": role,
@@ -187,7 +187,7 @@ class AuthorizationToken(Resource):
         :param adopt: Takes over the object that holds the natural key, where a create would
             fail.
         """
-        super().__init__(
+        self._register(
             resource_name,
             {
                 "authorization": authorization,
@@ -257,7 +257,7 @@ class Tlc(Resource):
         :param adopt: Takes over the object that holds the natural key, where a create would
             fail.
         """
-        super().__init__(
+        self._register(
             resource_name,
             {
                 "identifier": identifier,
