@@ -1,9 +1,12 @@
 """A Pulumi project in a scratch folder, run with the real CLI."""
 
 import json
+import os
 import shutil
+import signal
 import subprocess
 import textwrap
+from contextlib import suppress
 from pathlib import Path
 
 from tools.workspace import isolated_environment
@@ -45,6 +48,18 @@ class Project:
             text=True,
             start_new_session=True,
         )
+
+    def kill(self, process):
+        """`kill -9`, for the CLI and all that it started. Its plugins have their own groups."""
+        listing = subprocess.check_output(["ps", "-A", "-o", "pid=", "-o", "ppid="], text=True)
+        parents = dict(map(int, line.split()) for line in listing.splitlines())
+        family = [process.pid] if process.poll() is None else []
+        for member in family:
+            family += [pid for pid, parent in parents.items() if parent == member]
+        for pid in family:
+            with suppress(ProcessLookupError):
+                os.kill(pid, signal.SIGKILL)
+        return process.communicate()[0]
 
     def pulumi(self, *arguments, fails=False):
         """All that the CLI prints. No run may show a traceback."""

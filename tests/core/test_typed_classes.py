@@ -1,0 +1,35 @@
+"""What an editor and mypy make of the generated classes."""
+
+import subprocess
+import sys
+
+from pulumi_patchbay.core.naming import vendor_names
+from tests.harness.project import EXAMPLES, ROOT
+
+MISTAKES = """\
+from pulumi_patchbay import tlex
+tlex.Tlc("a", identifer="NLZH0001")
+tlex.Tlc("a", identifier="NLZH0001", type="Vlog")
+tlex.Tlc("a", identifier="NLZH0001", details={"host": "h", "prot": 1})
+tlex.AuthorizationToken("a", authorization="x").token.apply(lambda token: token + 1)
+"""
+
+
+def test_mypy_passes_the_examples_and_catches_each_mistake(tmp_path):
+    (tmp_path / "mistakes.py").write_text(MISTAKES)
+    for example in EXAMPLES.glob("*/__main__.py"):
+        (tmp_path / f"{example.parent.name.replace('-', '_')}_example.py").write_bytes(
+            example.read_bytes()
+        )
+    command = [sys.executable, "-m", "mypy", "--strict", f"--cache-dir={ROOT}/.mypy_cache", "."]
+    printed = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stdout
+    places = {line.partition(": error")[0] for line in printed.splitlines() if ": error" in line}
+    assert places == {f"mistakes.py:{line}" for line in (2, 3, 4, 5)}, printed
+
+
+def test_a_program_loads_neither_httpx_nor_pydantic():
+    program = (
+        f"import sys; from pulumi_patchbay import {', '.join(vendor_names())}; print(*sys.modules)"
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
+    assert {"httpx", "pydantic", "jsonschema"}.isdisjoint(loaded)

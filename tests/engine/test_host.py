@@ -1,0 +1,34 @@
+"""The limits of the dynamic host that the adapter lifts."""
+
+import time
+
+
+def test_more_than_four_calls_run_at_once(project, sandbox):
+    project.write('for n in range(24): tlex.Tlc(f"t{n}", identifier=f"TLC{n:05}")')
+    sandbox.inject(method="POST", effect="delay", seconds=600, times=24)  # None of them returns.
+    process = project.start("pulumi", "up", "--yes", "--skip-preview", "--parallel", "64")
+    try:
+        for _ in range(1200):
+            if len(sandbox.writes) == 24 or process.poll() is not None:
+                break
+            time.sleep(0.05)
+        assert len(sandbox.writes) == 24
+    finally:
+        project.kill(process)
+
+
+def test_a_large_stack_leaves_the_programs_own_pickling_alone(project):
+    project.write("""
+        import pickle
+        before = dict(vars(pickle._Pickler))
+        for n in range(1000):
+            tlex.Tlc(f"t{n}", identifier=f"TLC{n:05}")
+        assert dict(vars(pickle._Pickler)) == before
+
+        class Own(pulumi.dynamic.ResourceProvider):
+            def __init__(self):
+                self.settings = {"b": 1, "a": 2}
+        class Thing(pulumi.dynamic.Resource): ...
+        Thing(Own(), "own", {})
+    """)
+    assert "+ 1002 to create" in project.preview()

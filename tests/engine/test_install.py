@@ -1,0 +1,60 @@
+"""The package as a user gets it: installed outside the checkout."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+from tests.harness.project import ROOT
+
+
+def wheel(folder):
+    build = [sys.executable, "-m", "hatchling", "build", "--target=wheel", f"--directory={folder}"]
+    subprocess.run(build, cwd=ROOT, check=True)
+    return next(folder.glob("*.whl")).as_uri()
+
+
+def git_url(folder):
+    """A repository with the files of the working tree, committed or not."""
+    git = [
+        "git",
+        f"--git-dir={folder}/.git",
+        "-c",
+        "user.name=test",
+        "-c",
+        "user.email=t@t.example",
+    ]
+    subprocess.run(["git", "init", "--quiet", folder], check=True)
+    subprocess.run([*git, f"--work-tree={ROOT}", "add", "."], cwd=ROOT, check=True)
+    subprocess.run([*git, "commit", "--quiet", "--no-gpg-sign", "--message=test"], check=True)
+    return f"git+{folder.as_uri()}"
+
+
+@pytest.mark.parametrize("source", [wheel, git_url])
+def test_a_fresh_install_runs_pulumi_up(source, project, sandbox, tmp_path):
+    venv = tmp_path / "venv"
+    python = venv / "bin" / "python"
+    subprocess.run([sys.executable, "-m", "venv", "--without-pip", venv], check=True)
+    requirement = source(tmp_path / "source")
+    install = ["install", "--quiet", "--no-compile", f"--constraint={ROOT}/constraints.txt"]
+    subprocess.run(
+        [sys.executable, "-m", "pip", f"--python={python}", *install, requirement], check=True
+    )
+
+    project.env["PATH"] = f"{venv}/bin{os.pathsep}{project.env['PATH']}"
+    project.env.pop("VIRTUAL_ENV", None)
+    project.copy_example("tlex")
+    with (project.folder / "__main__.py").open("a") as program:
+        program.write("from pulumi_patchbay import schemas\n")
+        program.write("pulumi.export('problems', schemas.violations('tlex/tlc', {}))\n")
+        program.write("pulumi.export('package', tlex.__file__)\n")
+    project.up()
+    outputs = project.outputs()
+    assert outputs["package"].startswith(str(venv))
+    assert outputs["problems"] == ["body: 'identifier' is a required property"]
+    assert len(sandbox.state["tlex"]["tlcs"]) == 2
+    assert next(venv.rglob("pulumi_patchbay/py.typed"))
+
+    no_extra = subprocess.run([venv / "bin/patchbay", "sandbox"], capture_output=True, text=True)
+    assert "[sandbox] extra" in no_extra.stderr
