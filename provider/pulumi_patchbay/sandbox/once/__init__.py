@@ -1,0 +1,1 @@
+"""Brightcove Once, simulated."""

@@ -1,0 +1,132 @@
+"""Media items, and the jobs that ingest them as time passes."""
+
+import copy
+from uuid import uuid4
+
+from pulumi_patchbay.sandbox.once.domain import Domain, Invalid
+from pulumi_patchbay.sandbox.simulator import Json
+
+_EDITABLE = ("foreignKey", "title", "keywords", "cuePoints", "metadata")
+_DOWNLOAD_ERRORS = ("Download", "File", "InvalidDownloaded", "S3")
+"""How the codes start that end a job in its first step. Any other ends it in the transcode."""
+
+
+class Media:
+    def __init__(self, domain: Domain) -> None:
+        self.domain = domain
+        self.clock = domain.clock
+        self.switches: Json = domain.state["switches"]
+
+    def start_job(self, catalog_id: str, body: Json) -> Json:
+        """A key that the catalog holds already is ingested again, as that item's next version."""
+        self.domain.one("catalogs", catalog_id)
+        for holder in self.domain.all("mediaItems", foreignKey=body["foreignKey"]):
+            if holder["catalogId"] != catalog_id or "deleteAt" in holder:
+                raise Invalid("foreignKey", f"It is in use by the media item {holder['id']}")
+        for rule in body.get("publicationRules", ()):
+            self.domain.checked_rule(rule, is_new=True)
+        fetch, transcode = self.switches["ingestSeconds"], self.switches["transcodeSeconds"]
+        job = {
+            "catalogId": catalog_id,
+            "foreignKey": body["foreignKey"],
+            "body": body,
+            "mediaItemId": str(uuid4()),
+            "status": "PENDING",
+            "steps": {},
+            "startedAt": self.clock.now(),
+            "ingestedAt": self.clock.after(fetch),
+            "endsAt": self.clock.after(fetch + transcode),
+        }
+        return self.domain.add("jobs", job)
+
+    def update(self, item: Json, body: Json) -> None:
+        for name in ("id", "catalogId", "domainId"):
+            if body[name] != item[name]:
+                raise Invalid(name, "It cannot be changed")
+        for holder in self.domain.all("mediaItems", foreignKey=body.get("foreignKey", "")):
+            if holder is not item:
+                raise Invalid("foreignKey", f"It is in use by the media item {holder['id']}")
+        if "publicationRules" in body:
+            self._overwrite_rules(item["id"], body["publicationRules"])
+        self.domain.change(item, {name: body[name] for name in _EDITABLE if name in body})
+
+    def schedule_deletion(self, item: Json) -> None:
+        item.setdefault("deleteAt", self.clock.after(self.switches["deleteSeconds"]))
+
+    def catch_up(self) -> None:
+        if self.switches["hold"]:
+            return
+        now = self.clock.now()
+        for job in self.domain.all("jobs"):
+            if job["status"] == "PENDING" and job["ingestedAt"] <= now:
+                self._ingest(job)
+            if job["status"] == "PROCESSING" and job["endsAt"] <= now:
+                self._publish(job)
+        for item in self.domain.all("mediaItems"):
+            if "deleteAt" in item and item["deleteAt"] <= now:
+                self.domain.delete("mediaItems", item["id"])
+
+    def _overwrite_rules(self, item_id: str, ids: list[str]) -> None:
+        kept = [self.domain.one("publicationRules", id) for id in ids]
+        for rule in self.domain.all("publicationRules", parent=item_id):
+            if rule not in kept:
+                self.domain.delete("publicationRules", rule["id"])
+        for rule in kept:
+            if rule["parent"] != item_id:
+                self.domain.add_rule(item_id, copy.deepcopy(rule))
+
+    def _ingest(self, job: Json) -> None:
+        body = copy.deepcopy(job["body"])
+        error = self._error(body["media"])
+        if error and error["code"].startswith(_DOWNLOAD_ERRORS):
+            job.update(status="ERROR", endsAt=job["ingestedAt"])
+            job["steps"]["ingest"] = {"status": "ERROR", "error": error}
+            return
+        fields: Json = {
+            "title": body["foreignKey"],
+            "keywords": [],
+            "cuePoints": [],
+            "metadata": {},
+        }
+        fields |= {name: body[name] for name in _EDITABLE if name in body}
+        if holders := self.domain.all("mediaItems", foreignKey=body["foreignKey"]):
+            item = self.domain.change(holders[0], fields)
+            item["draftVersion"] += 1
+        else:
+            fields |= {"id": job["mediaItemId"], "catalogId": job["catalogId"], "isAd": False}
+            fields |= {"draftVersion": 0, "publishedVersion": None, "timedText": []}
+            item = self.domain.add("mediaItems", fields)
+            self.domain.inherit_rules(job["catalogId"], item["id"])
+        for rule in body.get("publicationRules", ()):
+            self.domain.add_rule(item["id"], self.domain.checked_rule(rule, is_new=False))
+        job.update(status="PROCESSING", mediaItemId=item["id"])
+        output = {"mediaItemId": item["id"], "hasChanged": True}
+        job["steps"]["ingest"] = {"status": "COMPLETE", "output": output}
+        job["steps"]["transcode"] = {"status": "PROCESSING"}
+
+    def _publish(self, job: Json) -> None:
+        item, steps = self.domain.state["mediaItems"].get(job["mediaItemId"]), job["steps"]
+        catalog = self.domain.state["catalogs"].get(job["catalogId"])
+        error = self._error(job["body"]["media"])
+        if error or not (item and catalog):
+            job["status"] = "ERROR"
+            gone = {"code": "UnexpectedResultError", "message": "The media item is gone"}
+            steps["transcode"] = {"status": "ERROR", "error": error or gone}
+            return
+        renditions = list(catalog["renditions"])
+        steps["transcode"] = {"status": "COMPLETE", "output": {"renditions": renditions}}
+        job["status"], item["timedText"] = "COMPLETE", []
+        steps["timedText"] = {"status": "COMPLETE" if "timedText" in job["body"] else "SKIPPED"}
+        for text in job["body"].get("timedText", ()):
+            if error := self._error(text["media"]):
+                job["status"], steps["timedText"] = "WARN", {"status": "WARN", "error": error}
+            else:
+                item["timedText"].append(str(uuid4()))
+        item["publishedVersion"] = item["draftVersion"]
+        steps["publish"] = {"status": "COMPLETE", "output": {"version": item["draftVersion"]}}
+
+    def _error(self, media: Json) -> Json | None:
+        """Nothing is ever fetched: the file's name decides how it fares."""
+        url = media.get("sourceURL", "")
+        code = self.switches["brokenFiles"].get(url.partition("?")[0].rpartition("/")[2])
+        return {"code": code, "message": f"{url} could not be used"} if code else None
