@@ -1,0 +1,170 @@
+"""An application: the ad set-up that a playback URL asks for."""
+
+from collections.abc import Container, Iterator
+from dataclasses import replace
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field
+
+from pulumi_patchbay.core.canonical import plain
+from pulumi_patchbay.core.errors import Problem
+from pulumi_patchbay.core.kind import Kind, Observed
+from pulumi_patchbay.core.models import Inputs, from_wire, rule
+from pulumi_patchbay.core.values import UNKNOWN, Values
+from pulumi_patchbay.once.client import OnceClient
+from pulumi_patchbay.once.fields import AdServerId, InDomain, Text
+from pulumi_patchbay.once.replies import ApplicationReply, DeletedSlotsReply
+
+_COUNTS = ("pre_roll_ad_count", "mid_roll_ad_count", "post_roll_ad_count")
+
+AdCount = Annotated[int, Field(ge=0)]
+
+
+class AdSlot(Inputs):
+    """An ad break that a VAST server fills."""
+
+    name: Text
+    """A label for people."""
+    ad_server_id: AdServerId
+    """The server to ask."""
+
+
+class AdSchedule(AdSlot):
+    """A server that also decides where the breaks are."""
+
+    ad_position: Literal["smartxml", "dfp"]
+    """The server's format: FreeWheel SmartXML, or DFP ad rules."""
+
+
+class AdConfig(Inputs):
+    """Either any of the three slots, or `ad`."""
+
+    pre_roll: AdSlot | None = None
+    """The break before the video. It needs `pre_roll_ad_count`."""
+    mid_roll: AdSlot | None = None
+    """The breaks at the video's cue points. They need `mid_roll_ad_count`."""
+    post_roll: AdSlot | None = None
+    """The break after the video. It needs `post_roll_ad_count`."""
+    ad: AdSchedule | None = None
+    """One server for all the breaks."""
+
+    @rule
+    def _slots_or_schedule(self) -> Iterator[Problem]:
+        if self.ad and (self.pre_roll or self.mid_roll or self.post_roll):
+            yield Problem(
+                "ad", "cannot go with pre_roll, mid_roll or post_roll; keep one or the other"
+            )
+
+
+class ApplicationInputs(Inputs):
+    name: Text
+    """The name by which it is found."""
+    pre_roll_ad_count: AdCount = 0
+    """How many ads play before the video."""
+    mid_roll_ad_count: AdCount = 0
+    """How many ads play at each cue point."""
+    post_roll_ad_count: AdCount = 0
+    """How many ads play after the video."""
+    ad_config: Annotated[AdConfig | None, BeforeValidator(lambda v: None if v == {} else v)] = None
+    """Where the ads come from. Without it, none play."""
+
+    @rule
+    def _pre_roll_has_ads(self) -> Iterator[Problem]:
+        return self._needs_count("pre_roll")
+
+    @rule
+    def _mid_roll_has_ads(self) -> Iterator[Problem]:
+        return self._needs_count("mid_roll")
+
+    @rule
+    def _post_roll_has_ads(self) -> Iterator[Problem]:
+        return self._needs_count("post_roll")
+
+    def _needs_count(self, slot: str) -> Iterator[Problem]:
+        count = f"{slot}_ad_count"
+        if self.ad_config and getattr(self.ad_config, slot) and not getattr(self, count):
+            yield Problem(count, f"must be at least 1 with ad_config.{slot}, or no ad would play")
+
+
+class Application(Kind[OnceClient, ApplicationInputs, InDomain]):
+    """An ad set-up. A playback URL names one by its id."""
+
+    inputs = ApplicationInputs
+    outputs = InDomain
+    natural_key = "name"
+
+    def keys(self, desired: ApplicationInputs) -> set[str]:
+        return {f"the name {desired.name}"}
+
+    def find(self, desired: ApplicationInputs) -> list[Observed[InDomain]]:
+        named = self.client.applications.named(desired.name)
+        return [found for reply in named if (found := self.read(reply.id, None))]
+
+    def list_all(self) -> Iterator[Observed[InDomain]]:
+        return self.list_except(())
+
+    def list_except(self, ids: Container[str]) -> Iterator[Observed[InDomain]]:
+        others = (id for id in self.client.applications.all() if id not in ids)
+        return (found for id in others if (found := self.read(id, None)))
+
+    def read(self, id: str, known: Observed[InDomain] | None) -> Observed[InDomain] | None:
+        reply = self.client.applications.get(id)
+        return self._observe(reply) if reply else None
+
+    def create(self, desired: ApplicationInputs) -> Observed[InDomain]:
+        return self._observe(self.client.applications.create(_body(desired)))
+
+    def finish(self, made: Observed[InDomain], desired: ApplicationInputs) -> Observed[InDomain]:
+        return self._configure(made, desired)
+
+    def update(self, known: Observed[InDomain], desired: ApplicationInputs) -> Observed[InDomain]:
+        # The counts go first, since a new slot needs its own.
+        if any(known.inputs.get(name) != getattr(desired, name) for name in ("name", *_COUNTS)):
+            told = self._observe(self.client.applications.update(known.id, _body(desired)))
+            known = _with_config(told, known.inputs.get("ad_config"))
+        return self._configure(known, desired)
+
+    def delete(self, known: Observed[InDomain]) -> None:
+        self.client.applications.delete(known.id)
+
+    def _configure(
+        self, held: Observed[InDomain], desired: ApplicationInputs
+    ) -> Observed[InDomain]:
+        """A POST adds or replaces slots. To drop one, all must go first."""
+        slots, wanted = held.inputs.get("ad_config") or {}, plain(desired).get("ad_config", {})
+        if slots == wanted:
+            return held
+        path = f"{self.client.applications.path(held.id)}/adConfig"
+        if slots.keys() <= wanted.keys():
+            slots = self._post_slots(path, desired)
+        # The reply may show a slot that state did not know of.
+        if slots.keys() - wanted.keys():
+            self.client.call("DELETE", path, DeletedSlotsReply)
+            slots = self._post_slots(path, desired)
+        # A reply need not repeat each slot that was sent.
+        return _with_config(held, wanted | slots)
+
+    def _post_slots(self, path: str, desired: ApplicationInputs) -> Values:
+        if desired.ad_config is None:
+            return {}
+        body = desired.ad_config.model_dump(by_alias=True, exclude_none=True)
+        reply = self.client.call("POST", path, ApplicationReply, json=body, repeatable=True)
+        return self._observe(reply).inputs.get("ad_config") or {}
+
+    def _observe(self, reply: ApplicationReply) -> Observed[InDomain]:
+        counts = {name: getattr(reply, name) for name in _COUNTS}
+        slots = {name: slot for name, slot in (reply.ad_config or {}).items() if slot}
+        inputs = {
+            "name": reply.name,
+            **{name: UNKNOWN if count is None else count for name, count in counts.items()},
+            "ad_config": from_wire(AdConfig, slots),
+        }
+        return self.observed(reply.id, inputs, InDomain(domain_id=self.client.domain_id))
+
+
+def _body(desired: ApplicationInputs) -> Values:
+    return desired.model_dump(by_alias=True, exclude={"ad_config"})
+
+
+def _with_config(observed: Observed[InDomain], slots: Values | None) -> Observed[InDomain]:
+    return replace(observed, inputs=observed.inputs | {"ad_config": slots or None})

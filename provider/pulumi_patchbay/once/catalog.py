@@ -1,0 +1,149 @@
+"""A library of videos, and the renditions that they are transcoded to."""
+
+import re
+from collections.abc import Container, Iterable, Iterator
+from contextlib import suppress
+from typing import Annotated
+
+from pydantic import AfterValidator, Field
+
+from pulumi_patchbay.core.client import segment
+from pulumi_patchbay.core.errors import InputError, NotFound, Problem
+from pulumi_patchbay.core.kind import Kind, Observed
+from pulumi_patchbay.core.marks import IF_SET, UNORDERED, ComparedBy
+from pulumi_patchbay.core.models import Inputs
+from pulumi_patchbay.core.operation import warn
+from pulumi_patchbay.core.validation import suggest
+from pulumi_patchbay.core.values import UNKNOWN, Values
+from pulumi_patchbay.once.client import OnceClient, catalog_path
+from pulumi_patchbay.once.fields import InDomain, Text
+from pulumi_patchbay.once.ids import is_id
+from pulumi_patchbay.once.renditions import SHORT_NAMES, rendition_key
+from pulumi_patchbay.once.replies import IdReply, NamedReply
+
+
+def _rendition(text: str) -> str:
+    if re.fullmatch(r"[sh]d\d+", rendition_key(text)):
+        raise ValueError(f"is no standard rendition; {suggest(text, SHORT_NAMES.values())}")
+    return text
+
+
+Rendition = Annotated[
+    Text,
+    AfterValidator(_rendition),
+    ComparedBy(rendition_key, "A standard rendition's id and short name are one value."),
+]
+
+
+class CatalogInputs(Inputs):
+    name: Text
+    """The name by which it is found."""
+    renditions: Annotated[list[Rendition] | None, Field(min_length=1), UNORDERED, IF_SET] = None
+    """What new videos are transcoded to: short names such as `sd1200`, or ids or names from
+    `get_renditions`. Unset, the catalog gets the domain's defaults."""
+
+
+class Catalog(Kind[OnceClient, CatalogInputs, InDomain]):
+    """A library of videos.
+
+    Once cannot delete a catalog. Removing one leaves it there, and a later create reuses it.
+    """
+
+    inputs = CatalogInputs
+    outputs = InDomain
+    natural_key = "name"
+    deletable = False
+
+    def keys(self, desired: CatalogInputs) -> set[str]:
+        return {f"the name {desired.name}"}
+
+    def find(self, desired: CatalogInputs) -> list[Observed[InDomain]]:
+        named = self.client.catalogs.named(desired.name)
+        return [self._observe(reply, desired.renditions) for reply in named]
+
+    def locate(self, id: str, desired: CatalogInputs) -> Observed[InDomain] | None:
+        return self._read(id, desired.renditions)
+
+    def list_all(self) -> Iterator[Observed[InDomain]]:
+        return self.list_except(())
+
+    def list_except(self, ids: Container[str]) -> Iterator[Observed[InDomain]]:
+        catalogs = self.client.catalogs.all()
+        return (self._observe(reply, []) for id, reply in catalogs.items() if id not in ids)
+
+    def read(self, id: str, known: Observed[InDomain] | None) -> Observed[InDomain] | None:
+        return self._read(id, known.inputs.get("renditions") if known else [])
+
+    def create(self, desired: CatalogInputs) -> Observed[InDomain]:
+        body: Values = {"name": desired.name}
+        if desired.renditions:
+            body["renditions"] = [{"id": id} for id in self._ids(desired.renditions)]
+        return self._observe(self.client.catalogs.create(body), None)
+
+    def update(self, known: Observed[InDomain], desired: CatalogInputs) -> Observed[InDomain]:
+        if _keys(known.inputs.get("renditions")) != _keys(desired.renditions):
+            self._set_renditions(known.id, self._ids(desired.renditions))
+        if known.inputs.get("name") != desired.name:
+            return self._observe(self.client.catalogs.rename(known.id, desired.name), None)
+        return self.observed(known.id, known.inputs | {"renditions": UNKNOWN}, known.outputs)
+
+    def delete(self, known: Observed[InDomain]) -> None:
+        warn(
+            f"Once cannot delete a catalog, so {known.id} stays there. "
+            "A Catalog of the same name will use it again."
+        )
+
+    def _read(self, id: str, spellings: list[str] | None) -> Observed[InDomain] | None:
+        # Catalogs are never deleted, so it takes more than a list's silence to call one gone.
+        reply = self.client.catalogs.all().get(id) or self.client.catalogs.get(id)
+        return self._observe(reply, spellings) if reply else None
+
+    def _ids(self, spellings: list[str] | None) -> list[str]:
+        """The renditions' ids. Only a name, or the defaults, take a look at the domain's."""
+        if spellings is None:
+            return [id for id, reply in self.client.renditions.all().items() if reply.default]
+        keys = map(rendition_key, spellings)
+        return sorted({key if is_id(key) else self._id_by_name(key) for key in keys})
+
+    def _id_by_name(self, key: str) -> str:
+        offered = self.client.renditions.all().values()
+        ids = [reply.id for reply in offered if reply.name.casefold() == key]
+        if len(ids) == 1:
+            return ids[0]
+        names = [SHORT_NAMES.get(reply.id, reply.name) for reply in offered]
+        fix = f"give one of the ids {', '.join(ids)}" if ids else suggest(key, names)
+        reason = f'the domain has {len(ids) or "no"} renditions named "{key}"; {fix}'
+        raise InputError([Problem("renditions", self.client.quote(reason))])
+
+    def _set_renditions(self, id: str, wanted: list[str]) -> None:
+        """Adds first, so that a video ingested meanwhile lacks none that it should have."""
+        path = _renditions_path(id)
+        held = self.client.pages(path, NamedReply)
+        for rendition in (each for each in wanted if each not in held):
+            self.client.call("POST", path, IdReply, json={"id": rendition}, repeatable=True)
+        for rendition in (each for each in held if each not in wanted):
+            with suppress(NotFound):
+                self.client.call("DELETE", f"{path}/{segment(rendition)}", IdReply)
+
+    def _observe(self, reply: NamedReply, spellings: list[str] | None) -> Observed[InDomain]:
+        """Renditions cost a request, so they stay untold unless there are `spellings` for them."""
+        inputs: Values = {"name": reply.name, "renditions": UNKNOWN}
+        if spellings is not None:
+            held = self.client.pages(_renditions_path(reply.id), NamedReply).values()
+            inputs["renditions"] = [each for r in held for each in _spell(r, spellings)] or None
+        return self.observed(reply.id, inputs, InDomain(domain_id=self.client.domain_id))
+
+
+def _renditions_path(id: str) -> str:
+    return f"{catalog_path(id)}/renditions"
+
+
+def _keys(spellings: Iterable[str] | None) -> set[str]:
+    return {rendition_key(spelling) for spelling in spellings or ()}
+
+
+def _spell(rendition: NamedReply, spellings: list[str]) -> list[str]:
+    """As the program spells it, else by its short name, else by its id."""
+    keys = (rendition.id, rendition.name.casefold())
+    ours = [spelling for spelling in spellings if rendition_key(spelling) in keys]
+    return ours or [SHORT_NAMES.get(rendition.id, rendition.id)]

@@ -1,0 +1,29 @@
+"""The fields that several of Once's kinds have."""
+
+from typing import Annotated
+
+from pydantic import AfterValidator, Field
+
+from pulumi_patchbay.core.marks import RefersTo
+from pulumi_patchbay.core.models import Outputs
+from pulumi_patchbay.once.ids import is_id
+
+
+def _id_of(kind: str) -> AfterValidator:
+    def check(text: str) -> str:
+        if not is_id(text):
+            raise ValueError(f"must be an id, which is a UUID; pass the {kind}'s .id")
+        return text.lower()
+
+    return AfterValidator(check)
+
+
+Text = Annotated[str, Field(min_length=1)]
+AdServerId = Annotated[str, _id_of("AdServer"), RefersTo("AdServer")]
+CatalogId = Annotated[str, _id_of("Catalog"), RefersTo("Catalog")]
+MediaItemId = Annotated[str, _id_of("MediaItem"), RefersTo("MediaItem")]
+
+
+class InDomain(Outputs):
+    domain_id: str
+    """The domain that the object is in, as a playback URL needs it."""

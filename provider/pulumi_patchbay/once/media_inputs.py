@@ -1,0 +1,95 @@
+"""What a program says of a video, and how that goes into an ingest or an update."""
+
+import re
+from collections.abc import Iterator
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field
+
+from pulumi_patchbay.core.errors import Problem
+from pulumi_patchbay.core.marks import AT_CREATION, REPLACES, SECRET, UNORDERED, ComparedBy
+from pulumi_patchbay.core.models import Inputs, rule
+from pulumi_patchbay.core.values import Values
+from pulumi_patchbay.once.fields import CatalogId
+
+
+def _source(url: str) -> str:
+    if not re.match(r"[A-Za-z][A-Za-z0-9+.-]*://[^/\s]", url):
+        raise ValueError("must be a URL that Once can fetch, such as https://... or s3://...")
+    return url
+
+
+SourceUrl = Annotated[
+    str,
+    Field(max_length=1000),
+    AfterValidator(_source),
+    SECRET,
+    ComparedBy(lambda url: url.partition("?")[0], "A new query string alone is no change."),
+]
+Label = Annotated[str, Field(min_length=1, max_length=255)]
+Language = Annotated[str, Field(min_length=2, max_length=255)]
+Second = Annotated[int, Field(ge=0, le=2**31 - 1)]
+
+
+class TimedText(Inputs):
+    """Subtitles or captions."""
+
+    timed_text_type: Literal["Subtitle", "Caption", "Embedded"]
+    """`Embedded` takes the captions from the video itself."""
+    languages: Annotated[list[Language], Field(min_length=1), UNORDERED]
+    """The ISO 639 codes of the languages in it, such as `en`."""
+    source_url: SourceUrl | None = None
+    """Where Once fetches the file. Required, unless the type is `Embedded`."""
+    alternate_id: Label | None = None
+    """Tells it from others in the same language."""
+
+    @rule
+    def _has_a_source(self) -> Iterator[Problem]:
+        if self.timed_text_type != "Embedded" and self.source_url is None:
+            yield Problem("source_url", "is required, unless timed_text_type is Embedded; add it")
+
+    def body(self) -> Values:
+        media = {"sourceURL": self.source_url} if self.source_url else {"passThrough": True}
+        told = self.model_dump(by_alias=True, exclude_none=True, exclude={"source_url"})
+        return told | {"media": media}
+
+
+class MediaItemInputs(Inputs):
+    catalog_id: Annotated[CatalogId, REPLACES]
+    """The catalog to ingest into."""
+    foreign_key: Label
+    """Your own id for the video, unique in the domain."""
+    source_url: Annotated[SourceUrl | None, REPLACES] = None
+    """Where Once fetches the video. Only an adopted item may go without, and adding or removing
+    it replaces nothing."""
+    title: Annotated[str | None, Field(max_length=255)] = None
+    """A title for people, and for ad requests."""
+    description: Annotated[str | None, AT_CREATION] = None
+    """A short description. Once takes it at ingest, and never shows it."""
+    keywords: Annotated[list[Label] | None, UNORDERED] = None
+    """Words that describe the video."""
+    cue_points: Annotated[list[Second] | None, UNORDERED] = None
+    """Where mid-roll ads play, in seconds from the start."""
+    metadata: dict[str, str] | None = None
+    """Your own keys and values, for ad requests and beacons."""
+    timed_text: Annotated[list[TimedText] | None, REPLACES, UNORDERED] = None
+    """Subtitles and captions to ingest with the video."""
+
+    def update_body(self) -> Values:
+        """What an update leaves out stays as it is, so each unset field is sent empty."""
+        return {
+            "title": self.title or "",
+            "keywords": self.keywords or [],
+            "cuePoints": [{"valueIn": at, "unit": "Seconds"} for at in self.cue_points or ()],
+            "metadata": self.metadata or {},
+        }
+
+    def ingest_body(self) -> Values:
+        """The schema allows no empty list, so each unset field is left out."""
+        body = self.update_body() | {
+            "foreignKey": self.foreign_key,
+            "description": self.description,
+            "media": {"sourceURL": self.source_url},
+            "timedText": [each.body() for each in self.timed_text or ()],
+        }
+        return {name: value for name, value in body.items() if value}

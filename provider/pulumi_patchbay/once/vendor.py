@@ -1,0 +1,23 @@
+"""Once's declaration."""
+
+from pulumi_patchbay.core.vendor import Vendor
+from pulumi_patchbay.once import lookups
+from pulumi_patchbay.once.ad_server import AdServer
+from pulumi_patchbay.once.application import Application
+from pulumi_patchbay.once.catalog import Catalog
+from pulumi_patchbay.once.client import OnceClient, OnceSettings
+from pulumi_patchbay.once.media_item import MediaItem
+from pulumi_patchbay.once.publication_rule import PublicationRule
+
+VENDOR = Vendor(
+    name="once",
+    settings=OnceSettings,
+    client=OnceClient,
+    kinds=(Catalog, AdServer, Application, MediaItem, PublicationRule),
+    lookups=(
+        lookups.get_domain,
+        lookups.get_renditions,
+        lookups.get_catalogs,
+        lookups.get_ingest_status,
+    ),
+)

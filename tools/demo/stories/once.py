@@ -1,0 +1,18 @@
+from pulumi_patchbay.sandbox.simulator import Json
+from tools.demo.stories import Story
+
+
+def meddle(state: Json) -> None:
+    once = state["once"]
+    for application in once["applications"].values():
+        application["adConfig"].pop("midRoll", None)
+    for rule in once["publicationRules"].values():
+        if rule["parent"] in once["catalogs"] and rule["countryRules"]:
+            rule["countryRules"].append({"countryCode": "US", "isDenied": False})
+
+
+STORY = Story(
+    builds="a catalog, an application with ads, a country rule and one ingested video",
+    mishap="drops the mid-roll ads, and opens the catalog to another country",
+    meddle=meddle,
+)
