@@ -23,6 +23,8 @@ def test_the_example(project, sandbox):
     sandbox.clear_requests()
     project.up("--expect-no-changes")
     assert sandbox.requests == []
+    project.refresh("--run-program", "--expect-no-changes")
+    sandbox.clear_requests()
 
     tlcs(sandbox)["NLZH0024"]["details"]["port"] = 9090
     del sandbox.state["tlex"]["tlcs"][tlcs(sandbox)["NLZH0023"]["uuid"]]

@@ -7,15 +7,20 @@ from pathlib import Path
 from pulumi_patchbay.core.naming import vendor_names
 from pulumi_patchbay.core.vendor import load_vendor
 from tools.codegen.reference import reference_page
-from tools.codegen.schema import input_schema
+from tools.codegen.schema import input_schema, report_schema
 from tools.codegen.sdk import sdk_module
 
 ROOT = Path(__file__).parents[2]
-PATTERNS = ("provider/pulumi_patchbay/*/sdk.py", "schema/inputs/*/*.json", "docs/reference/*.md")
+PATTERNS = (
+    "schema/drift-report.json",
+    "provider/pulumi_patchbay/*/sdk.py",
+    "schema/inputs/*/*.json",
+    "docs/reference/*.md",
+)
 
 
 def generated() -> dict[Path, str]:
-    files = {}
+    files = {ROOT / "schema/drift-report.json": report_schema()}
     for name in vendor_names():
         sdk = ROOT / f"provider/pulumi_patchbay/{name}/sdk.py"
         # The vendor's package imports this module, so a stale one must not get in the way.

@@ -6,6 +6,7 @@ from importlib import import_module
 
 import typer
 
+from pulumi_patchbay.cli._shared import DriftFound
 from pulumi_patchbay.core.errors import PatchbayError
 
 app = typer.Typer(
@@ -24,5 +25,10 @@ for _module in pkgutil.iter_modules(__path__):
 def main() -> None:
     try:
         app()
+    except SystemExit as stop:
+        # Typer ends a usage error with 2, which a pipeline would take for drift.
+        sys.exit(1 if stop.code == 2 else stop.code)
+    except DriftFound:
+        sys.exit(2)
     except PatchbayError as error:
         sys.exit(f"error: {error}")

@@ -11,7 +11,8 @@ from pulumi_patchbay.core.accounts import Accounts, owner, owns, require_host, r
 from pulumi_patchbay.core.canonical import canonical, plain
 from pulumi_patchbay.core.claims import Claims
 from pulumi_patchbay.core.entry import Entry
-from pulumi_patchbay.core.errors import NotFound, PatchbayError, Problem, Refused
+from pulumi_patchbay.core.errors import InputError, NotFound, PatchbayError, Problem, Refused
+from pulumi_patchbay.core.journal import VARIABLE, Journal
 from pulumi_patchbay.core.kind import AnyKind, Observed
 from pulumi_patchbay.core.operation import Operation, current, note, performing, warn
 from pulumi_patchbay.core.planning import Plan
@@ -26,7 +27,9 @@ from pulumi_patchbay.core.vendor import load_kind
 class Reconciler:
     """Serves one run, from many threads. Secret fields of what it returns are `Secret`s."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, journal: Journal | None = None) -> None:
+        """With a journal this is a drift run: it reports what it would refuse, and never writes."""
+        self._journal = journal
         self._accounts = Accounts(source)
         self._claims = Claims()
         self._checked: set[str] = set()
@@ -58,15 +61,16 @@ class Reconciler:
             # drift, and with unknowns, to find the dependents that a delete must take with it.
             unknown = has_unknown(new.properties())
             if new.subject in self._checked:
-                planning.vet(kind, known, new, planned)
+                self._vet(kind, known, new, planned)
             elif unknown:
-                planning.vet(kind, known, new, replace(planned, deletes_first=True))
+                self._vet(kind, known, new, replace(planned, deletes_first=True))
             if not (unknown or planned.replaces):
                 self._hold(id, old)
             return planned
 
     def create(self, new: Entry) -> tuple[str, Entry]:
         with _step("create", new):
+            self._require_real_run()
             kind = self._kind(new)
             desired = require_valid(kind.inputs, new.values)
             if new.import_id:
@@ -83,6 +87,8 @@ class Reconciler:
     def read(self, id: str, old: Entry) -> tuple[Entry, Entry] | None:
         """The object's inputs and its state, or `None` if it is gone."""
         with _step("read", old):
+            if self._journal:
+                self._journal.write("read")
             kind = self._kind(old)
             if old.owner is None:
                 known, found = None, kind.read(id, None)
@@ -102,6 +108,7 @@ class Reconciler:
 
     def update(self, id: str, old: Entry, new: Entry) -> Entry:
         with _step("update", new, old):
+            self._require_real_run()
             kind = self._kind(new)
             desired = require_valid(kind.inputs, new.values)
             known, wanted = _known(kind, id, old), plain(desired)
@@ -120,6 +127,7 @@ class Reconciler:
 
     def delete(self, id: str, old: Entry) -> None:
         with _step("delete", old):
+            self._require_real_run()
             if not self._claims.release(old.kind, old.owner or {}, id, old.claim or ""):
                 note(f"{id} stays at the vendor, since another resource holds it now")
                 return
@@ -128,6 +136,23 @@ class Reconciler:
             _require_writable(kind, known, old)
             with suppress(NotFound):
                 kind.delete(known)
+
+    def _vet(self, kind: AnyKind, known: Observed[Any], new: Entry, planned: Plan) -> None:
+        refusal = None
+        try:
+            planning.vet(kind, known, new, planned)
+        except (Refused, InputError) as error:
+            if not self._journal:
+                raise
+            refusal = Operation(secrets=current().secrets).tell(str(error))
+        if self._journal and planned.changes:
+            changes = [(change.path, change.replaces) for change in planned.changes]
+            facts = {"deletes_first": planned.deletes_first, "refusal": refusal}
+            self._journal.write("plan", kind=new.kind, id=known.id, changes=changes, **facts)
+
+    def _require_real_run(self) -> None:
+        if self._journal:
+            raise Refused(f"{VARIABLE} is set, which is for `patchbay drift` alone. Unset it.")
 
     def _kind(self, entry: Entry) -> AnyKind:
         kind = self._accounts.kind(entry.kind, entry.account)

@@ -1,9 +1,11 @@
 """The provider that the host unpickles. State names this class by its path: never move it."""
 
+import os
 import sys
 import traceback
 from collections.abc import Callable
 from functools import wraps
+from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
 from pulumi import dynamic
@@ -12,6 +14,8 @@ from pulumi.runtime import rpc
 
 from pulumi_patchbay.core.entry import Entry
 from pulumi_patchbay.core.errors import PatchbayError
+from pulumi_patchbay.core.journal import VARIABLE, Journal
+from pulumi_patchbay.core.operation import logger
 from pulumi_patchbay.core.reconciler import Reconciler
 from pulumi_patchbay.core.settings import Source
 from pulumi_patchbay.core.values import UNKNOWN, Secret, Values
@@ -53,7 +57,10 @@ class Provider(dynamic.ResourceProvider):
     def configure(self, req: dynamic.ConfigureRequest) -> None:
         widen_thread_pool()
         forward_logs()
-        self._reconciler = Reconciler(Source(req.config.get))
+        journal = Journal(Path(path)) if (path := os.environ.get(VARIABLE)) else None
+        if journal:
+            logger.addHandler(journal)
+        self._reconciler = Reconciler(Source(req.config.get), journal)
 
     @_plainly
     def check(self, _olds: Values, news: Values) -> dynamic.CheckResult:

@@ -1,14 +1,57 @@
 """Finds settings outside a Pulumi run, where the provider would find them."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import NamedTuple, Self
 
+from pulumi_patchbay.core.naming import namespace, variable, vendor_names
 from pulumi_patchbay.core.settings import Source
+from pulumi_patchbay.core.vendor import load_vendor
 from pulumi_patchbay.estate.engine import Engine, EngineError
+
+
+class Account(NamedTuple):
+    vendor: str
+    name: str | None = None
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        """From a config namespace, such as `tlex` or `tlex-eu`."""
+        vendor, _, name = text.partition("-")
+        return cls(load_vendor(vendor).name, name or None)
+
+    def __str__(self) -> str:
+        return namespace(self.vendor, self.name)
 
 
 def find_source(cwd: Path | None, stack: str | None) -> Source:
     """The stack's config, if there is a stack, and then the environment."""
     return Source(stack_config(Engine(cwd or Path(), stack)).get)
+
+
+def configured_accounts(config: Mapping[str, str], source: Source) -> list[Account]:
+    """Each account that has any setting, in the config or in the environment."""
+    variables = [name for name, value in source.environment.items() if value.strip()]
+    found = set()
+    for vendor in vendor_names():
+        prefix = variable(f"{vendor}:")
+        keys = [key for key in config if key.partition(":")[0].partition("-")[0] == vendor]
+        names = [name.removeprefix(prefix) for name in variables if name.startswith(prefix)]
+        settings = load_vendor(vendor).settings.keys() if keys or names else {}
+        found |= {
+            Account.parse(key.partition(":")[0])
+            for key in keys
+            if key.partition(":")[2] in settings
+        }
+        # The longest ending wins: TLEX_FORMER_URL is not the url of an account called "former".
+        endings = sorted(
+            (variable(f"{vendor}:{s}").removeprefix(prefix) for s in settings), key=len
+        )
+        for name in names:
+            if matches := [ending for ending in endings if f"_{name}".endswith(f"_{ending}")]:
+                account = name.removesuffix(matches[-1]).rstrip("_").lower().replace("_", "-")
+                found.add(Account(vendor, account or None))
+    return sorted(found, key=str)
 
 
 def stack_config(engine: Engine) -> dict[str, str]:

@@ -1,0 +1,51 @@
+"""What several commands have in common."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+from rich.console import Console
+from rich.status import Status
+from rich.text import Text
+from typer import Option
+
+Stack = Annotated[str | None, Option("--stack", "-s", help="The stack, if not the selected one.")]
+Cwd = Annotated[Path, Option("--cwd", "-C", help="The folder of the Pulumi project.")]
+
+
+class DriftFound(Exception):
+    """Ends the command with the status 2."""
+
+
+def console(*, stderr: bool = False) -> Console:
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False, soft_wrap=True)
+
+
+class _Progress(logging.Handler):
+    def __init__(self, status: Status) -> None:
+        super().__init__()
+        self._status = status
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno >= logging.WARNING:
+            self._status.console.print(f"warning: {record.getMessage()}", style="yellow")
+        elif self._status.console.is_terminal:
+            self._status.update(Text(record.getMessage()))
+        else:
+            self._status.console.print(record.getMessage())
+
+
+@contextmanager
+def progress() -> Iterator[None]:
+    """Shows the library's progress on stderr: on one changing line, in a terminal."""
+    logger = logging.getLogger("pulumi_patchbay")
+    logger.setLevel(logging.INFO)
+    with console(stderr=True).status("") as status:
+        handler = _Progress(status)
+        logger.addHandler(handler)
+        try:
+            yield
+        finally:
+            logger.removeHandler(handler)

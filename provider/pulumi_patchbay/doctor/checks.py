@@ -1,0 +1,162 @@
+"""The checks. A finding holds no setting's value and nothing of a reply but its error words."""
+
+import platform
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
+from functools import partial
+from importlib.metadata import version
+from itertools import islice
+from pathlib import Path
+from typing import Any, Literal
+
+import httpx
+
+from pulumi_patchbay.core.accounts import Accounts
+from pulumi_patchbay.core.client import Client
+from pulumi_patchbay.core.errors import OutcomeUnknown, PatchbayError
+from pulumi_patchbay.core.kind import AnyKind
+from pulumi_patchbay.core.lookups import arguments_model
+from pulumi_patchbay.core.projection import project
+from pulumi_patchbay.core.secrecy import inert, scrub
+from pulumi_patchbay.core.settings import Source
+from pulumi_patchbay.core.validation import validate
+from pulumi_patchbay.core.vendor import Vendor, load_vendor
+from pulumi_patchbay.estate.engine import Engine
+from pulumi_patchbay.estate.settings import Account, configured_accounts, stack_config
+
+OLDEST_ENGINE = (3, 216)
+SAMPLE = 3
+"""Objects read of each kind. Some vendors charge for each request."""
+MAX_SKEW = 60
+
+Status = Literal["ok", "warning", "failed"]
+
+
+@dataclass(frozen=True)
+class Finding:
+    subject: str
+    check: str
+    status: Status
+    detail: str
+
+
+def examine(cwd: Path = Path(), stack: str | None = None) -> Iterator[Finding]:
+    """Each finding, as soon as it is made."""
+    engine = Engine(cwd, stack)
+    versions = [f"{name} {version(name)}" for name in ("pulumi-patchbay", "pulumi")]
+    python = f"Python {platform.python_version()} on {platform.system()}"
+    yield Finding("patchbay", "versions", "ok", ", ".join([*versions, python]))
+    yield _attempt("patchbay", "engine", lambda: _engine(engine))
+    try:
+        config = stack_config(engine)
+    except PatchbayError as error:
+        yield Finding("patchbay", "settings", "failed", str(error))
+        return
+    source = Source(config.get)
+    if not (configured := configured_accounts(config, source)):
+        advice = "No vendor has any. Set them in the stack's config, or as PATCHBAY_ variables."
+        yield Finding("patchbay", "settings", "failed", advice)
+    for account in configured:
+        yield from _account(Accounts(source), account)
+
+
+def _attempt(subject: str, check: str, run: Callable[[], tuple[Status, str]]) -> Finding:
+    try:
+        return Finding(subject, check, *run())
+    except PatchbayError as error:
+        return Finding(subject, check, "failed", str(error))
+
+
+def _engine(engine: Engine) -> tuple[Status, str]:
+    found = engine.version()
+    if tuple(map(int, re.findall(r"\d+", found)[:2])) < OLDEST_ENGINE:
+        return (
+            "failed",
+            f"Pulumi {found} is too old. Install {'.'.join(map(str, OLDEST_ENGINE))} or later.",
+        )
+    return "ok", f"Pulumi {found}"
+
+
+def _account(accounts: Accounts, account: Account) -> Iterator[Finding]:
+    vendor = load_vendor(account.vendor)
+    try:
+        client = accounts.client(vendor, account.name)
+    except PatchbayError as error:
+        yield Finding(str(account), "settings", "failed", str(error))
+        return
+    given = [name for name in vendor.settings.keys() if accounts.source.get(f"{account}:{name}")]  # noqa: SIM118
+    yield Finding(str(account), "settings", "ok", ", ".join(given))
+
+    private = {value for value in vars(client.settings).values() if isinstance(value, str)}
+    private.add(httpx.URL(client.settings.url).host)
+    for check, status, detail in _calls(accounts, vendor, client):
+        yield Finding(str(account), check, status, inert(scrub(detail, private | client.secrets)))
+
+
+def _calls(
+    accounts: Accounts, vendor: Vendor, client: Client[Any]
+) -> Iterator[tuple[str, Status, str]]:
+    replies: list[tuple[int, str, datetime]] = []
+    client.pool.event_hooks["response"].append(
+        lambda reply: replies.append(
+            (reply.status_code, reply.headers.get("Date", ""), datetime.now(UTC))
+        )
+    )
+    for index, (check, probe) in enumerate(_probes(accounts, vendor, client)):
+        try:
+            status, detail = probe()
+            accepted = True
+        except PatchbayError as error:
+            status, detail = "failed", str(error)
+            accepted = isinstance(error, OutcomeUnknown) and 200 <= error.status < 300
+        if index == 0:
+            yield ("credentials", "ok", "accepted") if accepted else ("credentials", status, detail)
+            if replies:
+                yield "clock", *_clock(*replies[-1][1:])
+            if not accepted:
+                return
+        yield check, status, detail
+
+
+def _probes(
+    accounts: Accounts, vendor: Vendor, client: Client[Any]
+) -> Iterator[tuple[str, Callable[[], tuple[Status, str]]]]:
+    for kind in vendor.kinds:
+        yield kind.__name__, partial(_sample, kind(client, accounts.documents))
+    for lookup in vendor.lookups:
+        if not any(field.is_required() for field in arguments_model(lookup).model_fields.values()):
+            yield lookup.__name__, partial(_look_up, lookup, client)
+
+
+def _sample(kind: AnyKind) -> tuple[Status, str]:
+    sample = list(islice((o for o in kind.list_all() if not kind.off_limits(o)), SAMPLE))
+    fields = {
+        re.sub(r"\[.*", "", problem.field)  # What follows a bracket may be a user's own key.
+        for found in sample
+        for problem in validate(kind.inputs, project(kind.inputs, found.inputs, None))[1]
+    }
+    if fields:
+        return (
+            "warning",
+            f"The vendor holds what a program could not set, in {', '.join(sorted(fields))}.",
+        )
+    return "ok", f"read {len(sample)}" if sample else "none to read"
+
+
+def _look_up(lookup: Callable[..., Any], client: Client[Any]) -> tuple[Status, str]:
+    lookup(client)
+    return "ok", "parsed"
+
+
+def _clock(date: str, received: datetime) -> tuple[Status, str]:
+    try:
+        skew = (received - parsedate_to_datetime(date)).total_seconds()
+    except (TypeError, ValueError):
+        return "warning", "The vendor's reply has no date to compare with."
+    if abs(skew) <= MAX_SKEW:
+        return "ok", f"within {MAX_SKEW} s of the vendor's"
+    side = "ahead of" if skew > 0 else "behind"
+    return "failed", f"This machine is {abs(skew):.0f} s {side} the vendor. Set its clock."
