@@ -63,6 +63,7 @@ class Client(ABC, Generic[SettingsT]):
         self.settings = settings
         self.namespace = namespace
         self.clock = Clock(settings.time_scale)
+        self.opened_at = self.clock.now()
         self.auth: httpx.Auth | None = None
         """Applied to each attempt, after any wait."""
         self.pacer: Pacer | None = None
@@ -89,10 +90,10 @@ class Client(ABC, Generic[SettingsT]):
         with self._listings_lock:
             return self._listings.setdefault(name, Listing(fetch, self.clock))
 
-    def doubt_listings(self) -> None:
+    def doubt_listings(self, before: float | None = None) -> None:
         with self._listings_lock:
             for listing in self._listings.values():
-                listing.doubt()
+                listing.doubt(before)
 
     @overload
     def request(

@@ -20,6 +20,18 @@ _LOOKS = 3
 Look = Callable[[], Sequence[Observed[Any]]]
 
 
+def holders(kind: AnyKind, desired: Inputs) -> Sequence[Observed[Any]]:
+    """The objects that hold the natural key, with any that a run killed just now has ordered."""
+    if kind.billed:
+        clock, listed_at = kind.client.clock, kind.client.opened_at + kind.appears_within
+        if (left := listed_at - clock.now()) > 0:
+            if left / clock.scale >= 1:
+                note(f"waiting {left / clock.scale:.0f} s for any earlier run's order to be listed")
+            clock.sleep(left)
+        kind.client.doubt_listings(before=listed_at)
+    return kind.find(desired)
+
+
 def create(kind: AnyKind, token: str, desired: Inputs, claims: Claims) -> Observed[Any]:
     """Creates an object whose natural key, if it has one, was just seen to be free."""
     kind.before_create(desired)
@@ -71,6 +83,13 @@ def _send(kind: AnyKind, desired: Inputs, look: Look) -> Observed[Any]:
             return made
         if found := _search(kind, look, doubt):
             return found
+        if kind.billed:
+            raise OutcomeUnknown(
+                str(doubt),
+                f"{kind.client.title} lists no such order yet. It was not sent again, "
+                "since it may still appear and be billed.",
+                "Run `pulumi up` again: it looks for the order once more before it sends one.",
+            )
         if not doubt.passing:
             break
     raise OutcomeUnknown(str(doubt), f"{kind.client.title} shows no such object, so none was made.")

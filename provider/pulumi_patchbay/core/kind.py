@@ -43,6 +43,8 @@ class Kind(ABC, Generic[ClientT, InputsT, OutputsT]):
     """If not, create reuses an object that is already as desired, and `delete` only warns."""
     appears_within: ClassVar[float] = 8
     """Seconds in which an object whose create got no reply would show up in `find`."""
+    billed: ClassVar[bool] = False
+    """If so, a create is never sent twice, nor before an earlier run's would show up in `find`."""
 
     def __init__(self, client: ClientT, documents: Documents) -> None:
         self.client = client

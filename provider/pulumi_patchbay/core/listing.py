@@ -53,6 +53,6 @@ class Listing(Generic[T]):
             if self._objects is not None:
                 self._objects = {key: item for key, item in self._objects.items() if key != id}
 
-    def doubt(self) -> None:
-        """Makes the next reader ask the vendor again."""
-        self._doubted_at = self._clock.now()
+    def doubt(self, before: float | None = None) -> None:
+        """Makes the next reader ask again, if the vendor was last asked `before` then, or now."""
+        self._doubted_at = max(self._doubted_at, self._clock.now() if before is None else before)

@@ -75,7 +75,7 @@ class Reconciler:
             desired = require_valid(kind.inputs, new.values)
             if new.import_id:
                 made = adoption.adopt_by_id(kind, new.import_id, desired)
-            elif kind.natural_key and (holders := kind.find(desired)):
+            elif kind.natural_key and (holders := creation.holders(kind, desired)):
                 allowed = adoption.may_adopt(new, self._accounts.source)
                 made = adoption.adopt_by_key(kind, holders, desired, allowed=allowed)
             else:
@@ -97,7 +97,11 @@ class Reconciler:
             else:
                 require_host(kind.client, old.owner)
                 known = _known(kind, id, old)
-                found = kind.read(id, known)
+                try:
+                    found = kind.read(id, known)
+                except Refused:
+                    require_owner(kind.client, old.owner)  # Another account is the likelier cause.
+                    raise
                 require_owner(kind.client, old.owner)
                 if found is None:
                     return None
