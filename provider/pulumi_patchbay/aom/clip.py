@@ -1,0 +1,228 @@
+"""A recording of part of a smooth publishing point's stream."""
+
+from collections.abc import Container, Iterator
+from dataclasses import replace
+from datetime import timedelta
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from pulumi_patchbay.aom.client import AomClient, explained
+from pulumi_patchbay.aom.fields import WORD, Location, PointId, format_of, matching
+from pulumi_patchbay.aom.links import PlaybackLink, playback_links
+from pulumi_patchbay.aom.replies import ClipReply
+from pulumi_patchbay.core.errors import Problem, Refused
+from pulumi_patchbay.core.kind import Kind, Observed
+from pulumi_patchbay.core.marks import CASELESS, IF_SET, REPLACES, UNORDERED
+from pulumi_patchbay.core.models import Inputs, Outputs, from_wire, rule
+from pulumi_patchbay.core.times import Moment, parse_moment
+
+_LONGEST = timedelta(hours=72).total_seconds()
+_BOUNDS = {
+    "liveEvent": ("live_start_time", "live_end_time"),
+    "stoppedEvent": ("vod_start_time_sec", "vod_end_time_sec"),
+}
+_NEEDED_STATE = {"liveEvent": "Started", "stoppedEvent": "Stopped"}
+
+Email = Annotated[str, matching(r"[^@\s]+@[^@\s]+\.[^@\s]+", "must be an email address"), CASELESS]
+Offset = Annotated[int, Field(ge=0)]
+
+
+class ArchiveConfig(Inputs):
+    """The job that records the clip, and may upload it to origin storage (OSP)."""
+
+    priority: Literal["low", "medium", "high"]
+    """The job's place in the queue."""
+    osp_location_id: str | None = None
+    """Where to upload. `get_osp_locations` lists the choices. Unset, nothing is uploaded."""
+    osp_upload_path: Annotated[str, matching(r"(/.*)?", "must start with /")] | None = None
+    """A folder there that is empty or does not exist yet, usually under `/published`."""
+    transform: Annotated[Literal["none", "ism", "mp4"] | None, IF_SET] = None
+    """Uploads the files as they are, as one ISMV file, or as one MP4 file for each track."""
+    notify: Annotated[Annotated[list[Email], Field(max_length=10)] | None, UNORDERED] = None
+    """Email addresses that hear of the job's progress."""
+    exclude_hls_files: bool = False
+    """Leaves HLS files out of the upload. It applies to first-generation server groups only."""
+    delete_content_after_upload: bool = False
+    """Has AOM remove the clip once it is uploaded. The stack then does not make it again."""
+
+    @rule
+    def _upload_has_location_and_path(self) -> Iterator[Problem]:
+        if self.osp_location_id and not self.osp_upload_path:
+            yield Problem("osp_upload_path", "is required with osp_location_id; name a new folder")
+        if self.osp_upload_path and not self.osp_location_id:
+            yield Problem("osp_location_id", "is required with osp_upload_path; name a location")
+
+    @rule
+    def _deletion_needs_upload(self) -> Iterator[Problem]:
+        if self.delete_content_after_upload and not self.osp_location_id:
+            yield Problem(
+                "delete_content_after_upload", "needs an upload; set osp_location_id, or remove it"
+            )
+
+
+class Track(Inputs):
+    """One of the streams that `get_streams` lists."""
+
+    name: Annotated[str, Field(min_length=1)]
+    """The stream's name."""
+    system_bitrate_bps: Annotated[int, Field(ge=0)]
+    """Its bits a second."""
+
+
+class ClipInputs(Inputs):
+    publishing_point: Annotated[PointId, REPLACES]
+    """The id of a smooth publishing point."""
+    location: Annotated[Location, REPLACES]
+    """The server that records."""
+    name: Annotated[str, Field(max_length=100), WORD, REPLACES]
+    """Letters, digits and `_`."""
+    clip_type: Annotated[Literal["liveEvent", "stoppedEvent"], REPLACES]
+    """`liveEvent` needs the publishing point to be Started, and `stoppedEvent` Stopped."""
+    live_start_time: Annotated[Moment | None, REPLACES] = None
+    """For `liveEvent`. It may be in the future. A time with no zone is UTC."""
+    live_end_time: Annotated[Moment | None, REPLACES] = None
+    """For `liveEvent`: at most 72 hours after the start."""
+    vod_start_time_sec: Annotated[Offset | None, REPLACES] = None
+    """For `stoppedEvent`: seconds from the start of the archive."""
+    vod_end_time_sec: Annotated[Offset | None, REPLACES] = None
+    """For `stoppedEvent`: at most 72 hours after the start."""
+    description: Annotated[Annotated[str, Field(max_length=500)] | None, REPLACES] = None
+    """What it shows."""
+    archive_config: Annotated[ArchiveConfig | None, REPLACES, IF_SET] = None
+    """For an upload, or for email about the job."""
+    selected_tracks: Annotated[
+        Annotated[list[Track], Field(min_length=1)] | None, REPLACES, IF_SET, UNORDERED
+    ] = None
+    """The tracks to record. Unset, all are."""
+
+    @rule
+    def _point_is_smooth(self) -> Iterator[Problem]:
+        if (media_format := format_of(self.publishing_point)) != "smooth":
+            yield Problem(
+                "publishing_point", f"is {media_format}, but AOM clips only smooth ones; pass one"
+            )
+
+    @rule
+    def _bounds_fit_the_type(self) -> Iterator[Problem]:
+        for clip_type, names in _BOUNDS.items():
+            for name in names:
+                # An unknown or invalid bound is not in the dictionary, and is passed over.
+                if name not in self.__dict__:
+                    continue
+                if clip_type == self.clip_type and getattr(self, name) is None:
+                    yield Problem(name, f"is required for a {clip_type} clip; add it")
+                if clip_type != self.clip_type and getattr(self, name) is not None:
+                    yield Problem(name, f"is for {clip_type} clips only; remove it")
+
+    @rule
+    def _length_is_in_range(self) -> Iterator[Problem]:
+        first, last = _BOUNDS[self.clip_type]
+        start, end = getattr(self, first), getattr(self, last)
+        if start is None or end is None:
+            return
+        if self.clip_type == "liveEvent":
+            start, end = parse_moment(start).timestamp(), parse_moment(end).timestamp()
+        if not 0 < end - start <= _LONGEST:
+            yield Problem(last, f"must be after {first}, by at most 72 hours")
+
+
+class ClipOutputs(Outputs):
+    status: str
+    """`Queued`, `Recording`, `Ready` or `Failed`; or `Removed`, once a clip with
+    `delete_content_after_upload` is no longer at AOM."""
+    duration_sec: float | None = None
+    """Its length."""
+    total_size_bytes: int | None = None
+    """What it takes on the server's disk."""
+    playback_links: list[PlaybackLink]
+    """Where it plays, once a refresh has found it ready."""
+
+
+class Clip(Kind[AomClient, ClipInputs, ClipOutputs]):
+    """A recording from a smooth publishing point. A create queues it, and does not wait."""
+
+    inputs = ClipInputs
+    outputs = ClipOutputs
+    natural_key = "publishing point, location and name"
+
+    def keys(self, desired: ClipInputs) -> set[str]:
+        return {f"the clip {_id(desired)}"}
+
+    def find(self, desired: ClipInputs) -> list[Observed[ClipOutputs]]:
+        is_listed = _id(desired) in self.client.clips.listed(desired.publishing_point)
+        return [found] if is_listed and (found := self.read(_id(desired), None)) else []
+
+    def list_all(self) -> Iterator[Observed[ClipOutputs]]:
+        return self.list_except(())
+
+    def list_except(self, ids: Container[str]) -> Iterator[Observed[ClipOutputs]]:
+        for point in self.client.all_points():
+            for id in self.client.clips.listed(point.id) if format_of(point.id) == "smooth" else ():
+                if id not in ids and (found := self.read(id, None)):
+                    yield found
+
+    def read(self, id: str, known: Observed[ClipOutputs] | None) -> Observed[ClipOutputs] | None:
+        if reply := self.client.clips.get_or_none(id):
+            return self._observe(reply)
+        if known and known.inputs.get("archive_config", {}).get("delete_content_after_upload"):
+            gone = ClipOutputs(
+                status="Removed", duration_sec=known.outputs.duration_sec, playback_links=[]
+            )
+            return replace(known, outputs=gone)
+        return None
+
+    def create(self, desired: ClipInputs) -> Observed[ClipOutputs]:
+        body = desired.model_dump(by_alias=True, exclude_none=True, exclude={"publishing_point"})
+        for name in body.keys() & {"liveStartTime", "liveEndTime"}:
+            body[name] = body[name].removesuffix("Z")
+        if desired.archive_config:
+            # Empty texts are how AOM is told that there is no upload.
+            body["archiveConfig"] = {"ospLocationId": "", "ospUploadPath": ""} | body[
+                "archiveConfig"
+            ]
+        with explained(lambda: self._wrong_state(desired)):
+            return self._observe(self.client.clips.post(desired.publishing_point, body))
+
+    def update(self, known: Observed[ClipOutputs], desired: ClipInputs) -> Observed[ClipOutputs]:
+        raise Refused("AOM cannot change a clip.", "Give it another name to record a new one.")
+
+    def before_replace(
+        self, known: Observed[ClipOutputs], desired: ClipInputs, *, deletes_first: bool
+    ) -> None:
+        if deletes_first and (reason := self._wrong_state(desired)):
+            raise Refused(
+                f"This change would delete {known.id}, and it could not be recorded again.", reason
+            )
+
+    def delete(self, known: Observed[ClipOutputs]) -> None:
+        self.client.clips.delete(known.id)
+
+    def _wrong_state(self, desired: ClipInputs) -> str | None:
+        needed, point = _NEEDED_STATE[desired.clip_type], desired.publishing_point
+        state = getattr(self.client.points.get(point).status, desired.location)
+        if state == needed:
+            return None
+        return (
+            f"A {desired.clip_type} clip needs {point} to be {needed} on the {desired.location} "
+            f"server, but it is {state}. Try again when it is, or take the change back."
+        )
+
+    def _observe(self, reply: ClipReply) -> Observed[ClipOutputs]:
+        point, location, name = reply.id.rsplit("/", 2)
+        inputs = from_wire(ClipInputs, reply.model_dump(by_alias=True))
+        inputs |= {"publishing_point": point, "location": location, "name": name}
+        for clip_type, names in _BOUNDS.items():
+            if clip_type != reply.clip_type:
+                inputs |= dict.fromkeys(names)
+        outputs = ClipOutputs(
+            status=reply.status,
+            duration_sec=reply.duration_sec,
+            total_size_bytes=reply.total_size_bytes,
+            playback_links=playback_links(reply.playback_links),
+        )
+        return self.observed(reply.id, inputs, outputs)
+
+
+def _id(desired: ClipInputs) -> str:
+    return f"{desired.publishing_point}/{desired.location}/{desired.name}"

@@ -1,0 +1,117 @@
+"""Dynamic Content Playout: MP4 files, packaged on demand."""
+
+from collections.abc import Container, Iterator
+from typing import Annotated
+
+from pydantic import Field
+
+from pulumi_patchbay.aom.client import AomClient, explained
+from pulumi_patchbay.aom.dcp_config import DcpConfig
+from pulumi_patchbay.aom.fields import Name
+from pulumi_patchbay.aom.replies import DcpReply
+from pulumi_patchbay.core.diff import Change
+from pulumi_patchbay.core.errors import Refused
+from pulumi_patchbay.core.kind import Kind, Observed
+from pulumi_patchbay.core.marks import REPLACES
+from pulumi_patchbay.core.models import Inputs, Outputs, from_wire
+from pulumi_patchbay.core.operation import warn
+from pulumi_patchbay.core.values import UNKNOWN, Values
+
+_EDITED = "AOM's operators have edited {} by hand, so it takes no update."
+
+
+class DcpInputs(Inputs):
+    name: Annotated[Name, REPLACES]
+    """Letters, digits and `_`."""
+    upstream: Annotated[str, Field(min_length=1)]
+    """The name of the origin that holds the files. `get_dcp_upstreams` lists them."""
+    config: DcpConfig
+    """Its hosts and playouts."""
+    description: Annotated[str, Field(max_length=500)] | None = None
+    """What it is for."""
+
+
+class DcpOutputs(Outputs):
+    has_manual_changes: bool
+    """Whether AOM's operators have edited it, after which it takes no update."""
+
+
+class DcpService(Kind[AomClient, DcpInputs, DcpOutputs]):
+    """Packages stored MP4 files on demand, as HLS, DASH, HDS or Smooth Streaming."""
+
+    inputs = DcpInputs
+    outputs = DcpOutputs
+    natural_key = "name"
+
+    def keys(self, desired: DcpInputs) -> set[str]:
+        hosts = {f"the host {host.lower()}" for host in desired.config.hosts}
+        return {f"the name {desired.name}", *hosts}
+
+    def find(self, desired: DcpInputs) -> list[Observed[DcpOutputs]]:
+        # Another service that has one of the hosts is not ours to adopt. AOM refuses the create.
+        is_listed = desired.name in self.client.services.listed()
+        return [found] if is_listed and (found := self.read(desired.name, None)) else []
+
+    def list_all(self) -> Iterator[Observed[DcpOutputs]]:
+        return self.list_except(())
+
+    def list_except(self, ids: Container[str]) -> Iterator[Observed[DcpOutputs]]:
+        for id in self.client.services.listed():
+            if id not in ids and (found := self.read(id, None)):
+                yield found
+
+    def read(self, id: str, known: Observed[DcpOutputs] | None) -> Observed[DcpOutputs] | None:
+        reply = self.client.services.get_or_none(id)
+        if reply and known and reply.has_manual_changes:
+            warn(_EDITED.format(id))
+        return self._observe(reply) if reply else None
+
+    def create(self, desired: DcpInputs) -> Observed[DcpOutputs]:
+        with explained(lambda: self._taken_host(desired)):
+            return self._observe(self.client.services.post("", _body(desired)))
+
+    def update(self, known: Observed[DcpOutputs], desired: DcpInputs) -> Observed[DcpOutputs]:
+        summary = self.client.services.listed().get(known.id)
+        if summary and summary.has_manual_changes:
+            raise Refused(
+                f"{_EDITED.format(known.id)} Nothing was sent.",
+                "Ask them to make this change or to release the service. "
+                "Until then, give the resource the values that `pulumi refresh` shows.",
+            )
+        with explained(lambda: self._taken_host(desired)):
+            return self._observe(self.client.services.put(known.id, _body(desired)))
+
+    def delete(self, known: Observed[DcpOutputs]) -> None:
+        self.client.services.delete(known.id)
+
+    def review(
+        self, changes: list[Change], known: Observed[DcpOutputs], desired: DcpInputs
+    ) -> list[Change]:
+        """An adoption does not write just to confirm that an untold `legacy_dcp_api` is off."""
+        return [c for c in changes if not (c.observed is UNKNOWN and c.desired is False)]
+
+    def _taken_host(self, desired: DcpInputs) -> str | None:
+        wanted = {host.lower() for host in desired.config.hosts}
+        for other in self.list_except({desired.name}):
+            hosts = other.inputs["config"].get("hosts", ())
+            if shared := sorted(wanted & {str(host).lower() for host in hosts}):
+                return (
+                    f"config.hosts: {shared[0]} belongs to the service {other.id}. "
+                    "Take it out of that one first, in a `pulumi up` of its own."
+                )
+        return None
+
+    def _observe(self, reply: DcpReply) -> Observed[DcpOutputs]:
+        inputs = {
+            "name": reply.id,
+            "upstream": reply.upstream.name,
+            "description": reply.description,
+            "config": {"legacy_dcp_api": UNKNOWN} | from_wire(DcpConfig, reply.config),
+        }
+        outputs = DcpOutputs(has_manual_changes=reply.has_manual_changes)
+        return self.observed(reply.id, inputs, outputs)
+
+
+def _body(desired: DcpInputs) -> Values:
+    body = desired.model_dump(by_alias=True, exclude_none=True)
+    return body | {"upstream": {"name": desired.upstream}}

@@ -1,0 +1,100 @@
+"""The types that several of AOM's kinds have."""
+
+import re
+from typing import Annotated, Any, Literal
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+)
+
+from pulumi_patchbay.core.marks import CASELESS, SECRET, AlsoTakes, RefersTo
+from pulumi_patchbay.core.models import Inputs
+
+MediaFormat = Literal["smooth", "hls", "rtmp"]
+Location = Literal["primary", "secondary"]
+
+
+def matching(pattern: str, reason: str) -> AfterValidator:
+    def check(text: str) -> str:
+        if not re.fullmatch(pattern, text, re.ASCII):
+            raise ValueError(reason)
+        return text
+
+    return AfterValidator(check)
+
+
+def format_of(id: str) -> str:
+    """The media format in the id of a folder, or of anything in one."""
+    return id.split("/")[1]
+
+
+WORD = matching(r"\w+", "must be one or more of the letters A to Z, digits and _, as in cup_final")
+Name = Annotated[str, Field(max_length=50), WORD]
+Host = Annotated[
+    str,
+    matching(r"[\w-]+(\.[\w-]+)+", "must be a host name alone, such as live.example.com"),
+    CASELESS,
+]
+WebUrl = Annotated[str, matching(r"(?i)https?://[!-~]+", "must be a URL that starts with https://")]
+Hex = Annotated[
+    str,
+    matching(r"[0-9a-fA-F]{32}", "must be 32 hex digits, as `openssl rand -hex 16` prints"),
+    CASELESS,
+]
+Key = Annotated[Hex, SECRET]
+
+_FOLDER = r"[\w-]+/(smooth|hls|rtmp)/\w+"
+FolderId = Annotated[
+    str,
+    matching(_FOLDER, "must be a folder's id, group/format/name; pass the Folder's .id"),
+    RefersTo("Folder"),
+]
+PointId = Annotated[
+    str,
+    matching(
+        rf"{_FOLDER}/\w+",
+        "must be a publishing point's id, group/format/folder/name; pass the PublishingPoint's .id",
+    ),
+    RefersTo("PublishingPoint"),
+]
+
+
+def _version(value: Any) -> Any:
+    return re.sub(r"\.0$", "", str(value)) if isinstance(value, int | float | str) else value
+
+
+VERSION = BeforeValidator(_version)
+"""A manifest version is text, whether it came as `4`, `4.0` or `"4"`."""
+NUMBER_TOO = AlsoTakes("int")
+
+
+def _off_at_zero(value: Any) -> Any:
+    return None if re.fullmatch(r"0(\.0)?|-[0-9.]+", str(value)) else value
+
+
+OFF_AT_ZERO = BeforeValidator(_off_at_zero)
+"""For AOM, 0 or less is the same as unset."""
+
+
+class Switched(Inputs):
+    enable: bool = True
+    """False is the same as leaving the whole block out."""
+
+
+def _unless_disabled(given: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+    if isinstance(given, dict) and given.get("enable") is False:
+        return None
+    block = validate(given)
+    return block if is_on(block) else None
+
+
+SWITCHED = WrapValidator(_unless_disabled)
+"""A block that is disabled is unset, so neither spelling of "off" is a change or drift."""
+
+
+def is_on(block: Switched | None) -> bool:
+    return block is not None and block.enable

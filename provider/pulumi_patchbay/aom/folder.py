@@ -1,0 +1,155 @@
+"""A group of publishing points of one format."""
+
+from collections.abc import Container, Iterator
+from typing import Annotated
+
+from pydantic import Field
+
+from pulumi_patchbay.aom.cleanup import FolderCleanup, tidy_cleanup
+from pulumi_patchbay.aom.client import AomClient, explained
+from pulumi_patchbay.aom.fields import Host, MediaFormat, Name, matching
+from pulumi_patchbay.aom.replies import FolderReply, Status
+from pulumi_patchbay.core.errors import Problem
+from pulumi_patchbay.core.kind import Kind, Observed
+from pulumi_patchbay.core.marks import IF_SET, REPLACES, SECRET
+from pulumi_patchbay.core.models import Inputs, Outputs, from_wire, rule
+from pulumi_patchbay.core.values import Values
+
+
+class FolderWebDav(Inputs):
+    """How encoders sign in over WebDAV. The user name is the folder's name."""
+
+    ingest_password: Annotated[
+        str,
+        matching(r"[\w-]{1,20}", "must be 1 to 20 of the letters A to Z, digits, _ and -"),
+        SECRET,
+    ]
+    """Up to 20 letters, digits, `_` and `-`."""
+
+
+class FolderConfig(Inputs):
+    """The settings of an HLS folder."""
+
+    web_dav_config: Annotated[FolderWebDav | None, IF_SET] = None
+    """Unset, the folder keeps the password that it has, and AOM makes one for a new folder."""
+    cleanup: FolderCleanup | None = None
+    """The clean-up for publishing points whose preset is `inherited`."""
+
+
+class FolderInputs(Inputs):
+    server_group: Annotated[
+        str,
+        matching(r"[\w-]+", "must be a server group's id; aom.get_server_groups() lists them"),
+        REPLACES,
+    ]
+    """The id of a server group that ingests this format."""
+    media_format: Annotated[MediaFormat, REPLACES]
+    """What encoders send to the folder's publishing points."""
+    name: Annotated[Name, REPLACES]
+    """Letters, digits and `_`."""
+    caching_property: Host | None = None
+    """The CDN property in playback links. It must exist in the access group."""
+    config: FolderConfig = Field(default_factory=FolderConfig)
+    """For `hls` folders only."""
+
+    @rule
+    def _config_belongs_to_hls(self) -> Iterator[Problem]:
+        if self.media_format != "hls" and (self.config.web_dav_config or self.config.cleanup):
+            yield Problem("config", 'is for HLS folders only; set media_format="hls", or remove it')
+
+
+class FolderOutputs(Outputs):
+    status: Status
+    """`Ok` or `Missing`, on each server."""
+    hostname: str | None = None
+    """The host in ingest URLs, if the folder has one of its own."""
+    web_dav_password: Annotated[str | None, SECRET] = Field(None, repr=False)
+    """An HLS folder's WebDAV password."""
+
+
+class Folder(Kind[AomClient, FolderInputs, FolderOutputs]):
+    """A group of publishing points of one format, on one server group. It must be empty to go."""
+
+    inputs = FolderInputs
+    outputs = FolderOutputs
+    natural_key = "server group, format and name"
+
+    def keys(self, desired: FolderInputs) -> set[str]:
+        return {f"the folder {_id(desired)}"}
+
+    def find(self, desired: FolderInputs) -> list[Observed[FolderOutputs]]:
+        is_listed = _id(desired) in self.client.folders.listed(desired.server_group)
+        return [found] if is_listed and (found := self.read(_id(desired), None)) else []
+
+    def list_all(self) -> Iterator[Observed[FolderOutputs]]:
+        return self.list_except(())
+
+    def list_except(self, ids: Container[str]) -> Iterator[Observed[FolderOutputs]]:
+        for group in self.client.server_groups():
+            for id in self.client.folders.listed(group):
+                if id not in ids and (found := self.read(id, None)):
+                    yield found
+
+    def read(
+        self, id: str, known: Observed[FolderOutputs] | None
+    ) -> Observed[FolderOutputs] | None:
+        reply = self.client.folders.get_or_none(id)
+        return self._observe(reply) if reply else None
+
+    def create(self, desired: FolderInputs) -> Observed[FolderOutputs]:
+        parent = f"{desired.server_group}/{desired.media_format}"
+        body = {"name": desired.name, **_body(desired)}
+        return self._observe(self.client.folders.post(parent, body))
+
+    def update(
+        self, known: Observed[FolderOutputs], desired: FolderInputs
+    ) -> Observed[FolderOutputs]:
+        body = _body(desired)
+        if desired.media_format == "hls" and not desired.config.web_dav_config:
+            # A PUT replaces everything, and a new password would lock the encoders out.
+            password = self.client.folders.get(known.id).ingest_password
+            body["config"] |= {"webDavConfig": {"ingestPassword": password}} if password else {}
+        return self._observe(self.client.folders.put(known.id, body))
+
+    def delete(self, known: Observed[FolderOutputs]) -> None:
+        with explained(lambda: self._contents(known.id)):
+            self.client.folders.delete(known.id)
+
+    def _contents(self, id: str) -> str | None:
+        if names := sorted(each.rpartition("/")[2] for each in self.client.points.listed_now(id)):
+            return (
+                f"{id} still holds these publishing points: {', '.join(names)}. "
+                "Delete them first. For those in the stack, pass the Folder's .id as their folder."
+            )
+        return None
+
+    def _observe(self, reply: FolderReply) -> Observed[FolderOutputs]:
+        server_group, media_format, name = reply.id.split("/")
+        config = from_wire(
+            FolderConfig, tidy_cleanup(reply.config) if media_format == "hls" else {}
+        )
+        if not reply.ingest_password:
+            config.pop("web_dav_config", None)
+        inputs = {
+            "server_group": server_group,
+            "media_format": media_format,
+            "name": name,
+            "caching_property": reply.caching_property or None,
+            "config": config,
+        }
+        outputs = FolderOutputs(
+            status=reply.status, hostname=reply.hostname, web_dav_password=reply.ingest_password
+        )
+        return self.observed(reply.id, inputs, outputs)
+
+
+def _id(desired: FolderInputs) -> str:
+    return f"{desired.server_group}/{desired.media_format}/{desired.name}"
+
+
+def _body(desired: FolderInputs) -> Values:
+    body = desired.model_dump(
+        by_alias=True, exclude_none=True, include={"caching_property", "config"}
+    )
+    body["config"]["type"] = desired.media_format
+    return body

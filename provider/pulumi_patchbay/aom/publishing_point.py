@@ -1,0 +1,253 @@
+"""A live origin: it takes an encoder's stream and serves it to the CDN."""
+
+from collections.abc import Container, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field, ValidationInfo
+
+from pulumi_patchbay.aom import airing, formats, links
+from pulumi_patchbay.aom.cleanup import tidy_cleanup
+from pulumi_patchbay.aom.client import AomClient, explained
+from pulumi_patchbay.aom.fields import FolderId, Host, Name, format_of, matching
+from pulumi_patchbay.aom.links import IngestLink, PlaybackLink
+from pulumi_patchbay.aom.point_config import PointConfig
+from pulumi_patchbay.aom.replies import PointReply, Status
+from pulumi_patchbay.core.errors import Problem, Refused
+from pulumi_patchbay.core.kind import Kind, Observed
+from pulumi_patchbay.core.marks import IF_SET, LOCAL, REPLACES, SECRET
+from pulumi_patchbay.core.models import Inputs, NotKnown, Outputs, from_wire, rule
+from pulumi_patchbay.core.values import Values
+
+_LONGEST_RTMP_NAME = 20
+
+
+def _with_defaults(config: Any, info: ValidationInfo) -> Any:
+    folder = info.data.get("folder")
+    if isinstance(folder, str) and isinstance(config, dict):
+        return formats.with_defaults(format_of(folder), config)
+    return config
+
+
+class PointInputs(Inputs):
+    folder: Annotated[FolderId, REPLACES]
+    """The folder's id, which also gives the server group and the format."""
+    name: Annotated[Name, REPLACES]
+    """Letters, digits and `_`; at most 20 for RTMP. With the folder's name it is unique in the
+    whole account, whatever the case."""
+    config: Annotated[PointConfig, BeforeValidator(_with_defaults)]
+    """Its playouts for smooth and RTMP; its ingest method and manifest for HLS."""
+    caching_property_override: Host | None = None
+    """The CDN property in playback links, in place of the folder's."""
+    invalidation_path: Annotated[str, matching(r"/.*", "must start with /")] | None = None
+    """The path that an invalidation clears. Unset, AOM derives it from the names."""
+    running: Annotated[bool | None, IF_SET] = None
+    """HLS only: true starts it, and false shuts it down."""
+    force_destroy: Annotated[bool, LOCAL] = False
+    """Lets an HLS one be shut down and deleted while on air. It counts from the next `up`."""
+
+    @rule
+    def _fits_its_format(self) -> list[Problem]:
+        try:
+            return self._problems_as(format_of(self.folder))
+        except NotKnown:
+            # A new folder has no id at preview, but what fits no format is a mistake already.
+            return min(map(self._problems_as, formats.FORMATS), key=len)
+
+    def _problems_as(self, media_format: str) -> list[Problem]:
+        problems: list[Problem] = []
+        with suppress(NotKnown):
+            problems += formats.config_problems(media_format, self.config)
+        with suppress(NotKnown):
+            if media_format == "rtmp" and len(self.name) > _LONGEST_RTMP_NAME:
+                reason = f"must have at most {_LONGEST_RTMP_NAME} characters for rtmp; shorten it"
+                problems.append(Problem("name", reason))
+        with suppress(NotKnown):
+            if media_format != "hls" and self.running is not None:
+                reason = (
+                    f"is for hls only, since the encoder starts a {media_format} one; remove it"
+                )
+                problems.append(Problem("running", reason))
+        return problems
+
+
+class PointOutputs(Outputs):
+    status: Status
+    """On each server: `Idle`, `Starting`, `Started`, `Stopping`, `Stopped`, `Shuttingdown`,
+    `Error` or `Missing`."""
+    ingest_url: str
+    """Where the encoder sends: the primary server, if it is there. For RTMP it is the URL without
+    the stream's name, which is the encoder's to choose. Empty if AOM gives no link."""
+    backup_ingest_url: str | None = None
+    """The same on the secondary server."""
+    hls_url: str | None = None
+    """The HLS manifest: on the CDN if there is a caching property, else on the origin."""
+    dash_url: str | None = None
+    """The DASH manifest."""
+    smooth_url: str | None = None
+    """The Smooth Streaming manifest."""
+    hds_url: str | None = None
+    """The HDS manifest."""
+    rtmp_url: str | None = None
+    """Where an RTMP one plays the encoder's streams, without the stream's name."""
+    ingest_links: list[IngestLink]
+    """Every ingest link."""
+    playback_links: list[PlaybackLink]
+    """Every playback link."""
+    hostname: str | None = None
+    """The host in ingest URLs, if the publishing point has one of its own."""
+    web_dav_user: str | None = None
+    """The user name for WebDAV ingest."""
+    web_dav_password: Annotated[str | None, SECRET] = Field(None, repr=False)
+    """The password for WebDAV ingest."""
+    allowed_ip_ranges: list[str] | None = None
+    """The only addresses that may ingest, if AOM's operators have limited them."""
+    backward_compatible: bool = False
+    """Whether AOM's operators have turned on its legacy URLs."""
+
+
+class PublishingPoint(Kind[AomClient, PointInputs, PointOutputs]):
+    """A live origin. While it is on air, it is neither deleted nor replaced."""
+
+    inputs = PointInputs
+    outputs = PointOutputs
+    natural_key = "pair of folder name and name"
+
+    def keys(self, desired: PointInputs) -> set[str]:
+        return {f"the publishing point {_key(_id(desired))}"}
+
+    def find(self, desired: PointInputs) -> list[Observed[PointOutputs]]:
+        # A holder on another server group could not be adopted, so only a refusal looks there.
+        group, key = desired.folder.partition("/")[0], _key(_id(desired))
+        holders = [id for id in self.client.points.listed(group) if _key(id) == key]
+        return [found for id in holders if (found := self.read(id, None))]
+
+    def list_all(self) -> Iterator[Observed[PointOutputs]]:
+        return self.list_except(())
+
+    def list_except(self, ids: Container[str]) -> Iterator[Observed[PointOutputs]]:
+        for summary in self.client.all_points():
+            if summary.id not in ids and (found := self.read(summary.id, None)):
+                # An exported program must not pin a point to the state that it happened to be in.
+                inputs = {name: v for name, v in found.inputs.items() if name != "running"}
+                yield replace(found, inputs=inputs)
+
+    def read(self, id: str, known: Observed[PointOutputs] | None) -> Observed[PointOutputs] | None:
+        reply = self.client.points.get_or_none(id)
+        return self._observe(reply) if reply else None
+
+    def create(self, desired: PointInputs) -> Observed[PointOutputs]:
+        with explained(lambda: self._holder_elsewhere(desired)):
+            made = self._observe(self.client.points.post(desired.folder, _body(desired)))
+        # If its start fails, the undo must be free to shut it down.
+        return replace(made, inputs=made.inputs | {"force_destroy": True})
+
+    def finish(self, made: Observed[PointOutputs], desired: PointInputs) -> Observed[PointOutputs]:
+        if desired.running is None:
+            return made
+        status = airing.set_running(
+            self.client, made.id, made.outputs.status, running=desired.running
+        )
+        outputs = made.outputs.model_copy(update={"status": status})
+        return Observed(made.id, made.inputs | {"running": desired.running}, outputs)
+
+    def update(self, known: Observed[PointOutputs], desired: PointInputs) -> Observed[PointOutputs]:
+        return self.finish(self._observe(self.client.points.put(known.id, _body(desired))), desired)
+
+    def before_replace(
+        self, known: Observed[PointOutputs], desired: PointInputs, *, deletes_first: bool
+    ) -> None:
+        if reply := self.client.points.get_or_none(known.id):
+            _require_free_to_go(known, reply.status, "replaced")
+
+    def delete(self, known: Observed[PointOutputs]) -> None:
+        # State may be days old, and a live stream is too much to stake on AOM's own check.
+        status = self.client.points.get(known.id).status
+        _require_free_to_go(known, status, "deleted")
+        airing.set_running(self.client, known.id, status, running=False)
+        self.client.points.delete(known.id)
+
+    def _holder_elsewhere(self, desired: PointInputs) -> str | None:
+        for summary in self.client.all_points():
+            if _key(summary.id) == _key(_id(desired)):
+                return (
+                    f"{summary.id} has this folder name and name, which are unique in the whole "
+                    "account. Choose another name, or delete that publishing point first."
+                )
+        return None
+
+    def _observe(self, reply: PointReply) -> Observed[PointOutputs]:
+        folder, _, name = reply.id.rpartition("/")
+        media_format = format_of(folder)
+        config = formats.own_fields(
+            media_format, from_wire(PointConfig, tidy_cleanup(reply.config))
+        )
+        if config.get("ingest_method") != "webDav":
+            config.pop("web_dav_config", None)  # AOM may fill it in, with a quota of 0.
+        inputs = {
+            "folder": folder,
+            "name": name,
+            "config": config,
+            "caching_property_override": reply.caching_property_override or None,
+            "invalidation_path": reply.invalidation_path or None,
+            "running": airing.is_running(reply.status) if media_format == "hls" else None,
+        }
+        return self.observed(reply.id, inputs, _outputs(reply))
+
+
+def _id(desired: PointInputs) -> str:
+    return f"{desired.folder}/{desired.name}"
+
+
+def _key(id: str) -> str:
+    return id.split("/", 2)[2].lower()
+
+
+def _body(desired: PointInputs) -> Values:
+    body = desired.model_dump(
+        by_alias=True, exclude_none=True, exclude={"folder", "running", "force_destroy"}
+    )
+    body["config"]["type"] = format_of(desired.folder)
+    if desired.config.ingest_method == "webDav":
+        del body["config"]["archive"]
+    return body
+
+
+def _outputs(reply: PointReply) -> PointOutputs:
+    ingest = iter(links.urls(reply.ingest_links))
+
+    def playback(media_format: str) -> str | None:
+        return next(iter(links.urls(reply.playback_links, media_format)), None)
+
+    return PointOutputs(
+        status=reply.status,
+        ingest_url=next(ingest, ""),
+        backup_ingest_url=next(ingest, None),
+        hls_url=playback("hls"),
+        dash_url=playback("dash"),
+        smooth_url=playback("smooth"),
+        hds_url=playback("hds"),
+        rtmp_url=playback("rtmp"),
+        ingest_links=links.ingest_links(reply.ingest_links),
+        playback_links=links.playback_links(reply.playback_links),
+        hostname=reply.hostname or None,
+        web_dav_user=reply.ingest_user,
+        web_dav_password=reply.ingest_password,
+        allowed_ip_ranges=reply.acl.ip_ranges if reply.acl and reply.acl.enable else None,
+        backward_compatible=bool(reply.backward_compatible),
+    )
+
+
+def _require_free_to_go(known: Observed[PointOutputs], status: Status, fate: str) -> None:
+    media_format = format_of(known.id)
+    is_forced = media_format == "hls" and known.inputs.get("force_destroy")
+    if airing.is_on_air(status) and not is_forced:
+        raise Refused(
+            f"{known.id} is on air, so it cannot be {fate}: it is {airing.describe(status)}.",
+            "To take it off air, first set running=False or force_destroy=True on the resource "
+            "as it was, in a `pulumi up` of its own."
+            if media_format == "hls"
+            else f"AOM has no command that shuts down {media_format} publishing points, so "
+            "force_destroy cannot help. Stop the encoder, and try again once it is Idle.",
+        )

@@ -1,0 +1,59 @@
+"""AOM's clips. They record in real time, whatever the time scale, since their times are dates."""
+
+from datetime import UTC, datetime
+
+from pulumi_patchbay.sandbox.aom.account import OSP_LOCATIONS, TRACKS, conflict, invalid, one
+from pulumi_patchbay.sandbox.simulator import Clock, Json
+
+_QUEUED_FOR = 30
+_LONGEST = 72 * 3600
+
+
+def create(state: Json, clock: Clock, point: str, body: Json) -> str:
+    held = one(state, "pubPoints", point)
+    if held["config"]["type"] != "smooth":
+        raise conflict("Only smooth publishing points have clips.")
+    is_live = body["clipType"] == "liveEvent"
+    if held["status"][body["location"]] != ("Started" if is_live else "Stopped"):
+        raise conflict("The publishing point is in the wrong state for this type of clip.")
+    if (id := f"{point}/{body['location']}/{body['name']}") in state["clips"]:
+        raise conflict("The clip exists already.")
+    if is_live:
+        start, end = _moment(body, "liveStartTime"), _moment(body, "liveEndTime")
+    else:
+        start, end = body["vodStartTimeSec"], body["vodEndTimeSec"]
+    if not 0 < end - start <= _LONGEST:
+        raise invalid("body", "the clip must last from one second to 72 hours")
+    job = {"ospLocationId": "", "priority": "medium", "transform": "mp4"}
+    job |= body.get("archiveConfig", {})
+    if job["ospLocationId"] not in ("", *OSP_LOCATIONS):
+        raise invalid("archiveConfig.ospLocationId", "there is no such location")
+    offered = [{"name": name, "systemBitrateBps": bitrate} for name, bitrate in TRACKS]
+    tracks = body.get("selectedTracks") or offered
+    if any(track not in offered for track in tracks):
+        raise invalid("selectedTracks", "the publishing point has no such track")
+    begins = clock.after(_QUEUED_FOR)
+    state["clips"][id] = body | {
+        "archiveConfig": job,
+        "selectedTracks": [track for track in offered if track in tracks],
+        "durationSec": int(end - start),
+        "status": "Queued",
+        "schedule": [max(start, begins), max(end, begins)] if is_live else [begins, begins],
+    }
+    return id
+
+
+def catch_up(state: Json, clock: Clock) -> None:
+    for id, clip in list(state["clips"].items()):
+        start, end = clip["schedule"]
+        if clip["status"] in ("Queued", "Recording") and start <= clock.now():
+            clip["status"] = "Ready" if end <= clock.now() else "Recording"
+        if clip["status"] == "Ready" and clip["archiveConfig"].get("deleteContentAfterUpload"):
+            del state["clips"][id]
+
+
+def _moment(body: Json, name: str) -> float:
+    try:
+        return datetime.fromisoformat(body[name]).replace(tzinfo=UTC).timestamp()
+    except ValueError:
+        raise invalid(name, "is no date") from None

@@ -1,0 +1,168 @@
+"""AOM's folders, publishing points and ingest credentials, and the rules between them."""
+
+import secrets
+
+from pulumi_patchbay.sandbox.aom import configs
+from pulumi_patchbay.sandbox.aom.account import (
+    SERVER_GROUPS,
+    check_property,
+    conflict,
+    invalid,
+    not_found,
+    one,
+    under,
+)
+from pulumi_patchbay.sandbox.simulator import Clock, Json
+
+SERVERS = ("primary", "secondary")
+
+_COMMAND_TAKES = 15
+_COMMANDS = {
+    "start": (("Idle", "Stopped"), "Starting", "Started"),
+    "stop": (("Starting", "Started"), "Stopping", "Stopped"),
+    "shutdown": (("Starting", "Started", "Stopped"), "Shuttingdown", "Idle"),
+    "restart": (("Starting", "Started", "Stopped"), "Shuttingdown", "Started"),
+}
+"""The states that take each command, the state that it passes through, and where it ends."""
+
+
+class Origin:
+    def __init__(self, state: Json, clock: Clock) -> None:
+        self._state = state
+        self._clock = clock
+
+    def catch_up(self) -> None:
+        """Ends the commands whose time has come."""
+        if self._state["switches"]["holdCommands"]:
+            return
+        for point in self._state["pubPoints"].values():
+            for server, (moment, goal) in list(point.get("pending", {}).items()):
+                if moment <= self._clock.now():
+                    point["status"][server] = goal
+                    del point["pending"][server]
+
+    def check_scope(self, scope: str) -> None:
+        """A scope is a server group, then perhaps a format, then perhaps a folder."""
+        group, *rest = scope.split("/")
+        if group not in SERVER_GROUPS or (rest and rest[0] not in SERVER_GROUPS[group][1]):
+            raise not_found(f"/aom/serverGroups/{scope}")
+        if len(rest) > 1:
+            one(self._state, "folders", scope)
+
+    def create_folder(self, parent: str, body: Json) -> str:
+        if "name" not in body:
+            raise invalid("name", "is required")
+        if (id := f"{parent}/{body['name']}") in self._state["folders"]:
+            raise conflict("The folder exists already.")
+        self.save_folder(id, body)
+        return id
+
+    def save_folder(self, id: str, body: Json) -> None:
+        media_format = id.split("/")[1]
+        config = configs.filled(body.get("config", {}), configs.DEFAULTS["folder"])
+        check_property("cachingProperty", body.get("cachingProperty"))
+        configs.check_cleanup(config)
+        if media_format == "hls" and "ingestPassword" not in config.get("webDavConfig", {}):
+            config["webDavConfig"] = {"ingestPassword": secrets.token_hex(6)}
+        held = self._state["folders"].get(id, {"status": dict.fromkeys(SERVERS, "Ok")})
+        self._state["folders"][id] = {
+            "status": held["status"],
+            "cachingProperty": body.get("cachingProperty"),
+            "config": config | {"type": media_format},
+        }
+
+    def delete_folder(self, id: str) -> None:
+        one(self._state, "folders", id)
+        if under(self._state, "pubPoints", id):
+            raise conflict("The folder is not empty.")
+        del self._state["folders"][id]
+
+    def create_point(self, folder: str, body: Json) -> str:
+        id = f"{folder}/{body['name']}"
+        if _account_wide(id) in map(_account_wide, self._state["pubPoints"]):
+            raise conflict("The account has a publishing point of this folder name and name.")
+        self.save_point(id, body)
+        return id
+
+    def save_point(self, id: str, body: Json) -> None:
+        _, media_format, _, name = id.split("/")
+        if body["name"] != name:
+            raise invalid("name", "cannot change")
+        config = configs.filled(body["config"], configs.DEFAULTS[media_format])
+        check_property("cachingPropertyOverride", body.get("cachingPropertyOverride"))
+        if media_format == "hls":
+            configs.check_cleanup(config)
+        else:
+            configs.check_playouts(config)
+            configs.check_options(media_format, config)
+        if configs.is_enabled(authentication := config.get("authentication")):
+            config["authentication"]["basic"] = {"username": self._username(authentication or {})}
+        held = self._state["pubPoints"].get(id) or {"status": _first_status(id), "config": {}}
+        operators = {k: v for k, v in held["config"].items() if k in ("acl", "backwardCompatible")}
+        self._state["pubPoints"][id] = held | {
+            "config": config | operators,
+            "invalidationPath": body.get("invalidationPath"),
+            "cachingPropertyOverride": body.get("cachingPropertyOverride"),
+        }
+
+    def delete_point(self, id: str) -> None:
+        if set(one(self._state, "pubPoints", id)["status"].values()) - {"Idle", "Missing"}:
+            raise conflict("The publishing point is not idle.")
+        for clip in under(self._state, "clips", id):
+            del self._state["clips"][clip]
+        del self._state["pubPoints"][id]
+
+    def command(self, id: str, name: str, body: Json) -> Json:
+        point = one(self._state, "pubPoints", id)
+        if name != "restart" and point["config"]["type"] != "hls":
+            raise conflict("This format does not have that command.")
+        taken_in, passing, goal = _COMMANDS[name]
+        servers = [server for server in SERVERS if body.get(server)]
+        if any(point["status"][server] not in taken_in for server in servers):
+            raise conflict("The publishing point does not take that command in its state.")
+        for server in servers:
+            point["status"][server] = passing
+            point.setdefault("pending", {})[server] = [self._clock.after(_COMMAND_TAKES), goal]
+        return dict(point["status"])
+
+    def create_credential(self, body: Json) -> str:
+        username = f"u_{self._state['accessGroup']}_{secrets.token_hex(4)}"
+        self._state["ingestCredentials"][username] = body
+        return username
+
+    def save_credential(self, username: str, body: Json) -> None:
+        held = one(self._state, "ingestCredentials", username)
+        if body["password"] != held["password"] and self.users(username, active=True):
+            raise conflict("The credential has active publishing points.")
+        self._state["ingestCredentials"][username] = body
+
+    def delete_credential(self, username: str) -> None:
+        one(self._state, "ingestCredentials", username)
+        if self.users(username):
+            raise conflict("The credential is in use.")
+        del self._state["ingestCredentials"][username]
+
+    def users(self, username: str, *, active: bool = False) -> list[str]:
+        return [
+            id
+            for id, point in self._state["pubPoints"].items()
+            if point["config"].get("authentication", {}).get("basic") == {"username": username}
+            and (not active or {"Started", "Stopped"} & set(point["status"].values()))
+        ]
+
+    def _username(self, authentication: Json) -> str:
+        basic = authentication.get("basic", {})
+        if "username" not in basic:
+            return self.create_credential({"password": secrets.token_hex(6)} | basic)
+        if basic["username"] not in self._state["ingestCredentials"]:
+            raise invalid("config.authentication.basic.username", "there is no such credential")
+        return str(basic["username"])
+
+
+def _account_wide(id: str) -> list[str]:
+    return id.upper().split("/")[2:]
+
+
+def _first_status(id: str) -> Json:
+    """The European group's secondary server never has the object, as is common at AOM."""
+    return {"primary": "Idle", "secondary": "Missing" if id.startswith("EU-") else "Idle"}

@@ -1,0 +1,236 @@
+"""AOM's routes and error bodies."""
+
+import secrets
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from starlette.responses import JSONResponse, PlainTextResponse, Response
+
+from pulumi_patchbay.sandbox.aom import account, clips, dcp, views
+from pulumi_patchbay.sandbox.aom.account import not_found, one, under
+from pulumi_patchbay.sandbox.aom.origin import SERVERS, Origin
+from pulumi_patchbay.sandbox.aom.portal import PORTAL, Portal
+from pulumi_patchbay.sandbox.simulator import Call, Clock, Handler, Json, Rejection, Simulator
+
+Action = Callable[[Call, str], Any]
+"""Takes the call and the path after the access group. It returns the reply's JSON, if any."""
+
+
+class Aom(Simulator):
+    seed = staticmethod(account.seed)
+
+    def __init__(self, state: Json, clock: Clock) -> None:
+        self._portal = Portal(state, clock)
+        self._origin = Origin(state, clock)
+        super().__init__(state, clock)
+
+    def settings(self, base_url: str) -> dict[str, str]:
+        return {
+            # AOM's own paths start with /aom, so they are signed here just as they are there.
+            "PATCHBAY_AOM_URL": base_url.removesuffix("/aom"),
+            "PATCHBAY_AOM_KEY_ID": self.state["key"]["id"],
+            "PATCHBAY_AOM_SECRET": self.state["key"]["secret"],
+            "PATCHBAY_AOM_ACCESS_GROUP": self.state["accessGroup"],
+            "PATCHBAY_AOM_TIME_SCALE": f"{self.clock.scale:g}",
+        }
+
+    def admit(self, call: Call) -> None:
+        self._portal.admit(call)
+        self._origin.catch_up()
+        clips.catch_up(self.state, self.clock)
+
+    def refuse(self, call: Call, rejection: Rejection) -> Response:
+        if rejection.code == PORTAL:
+            return PlainTextResponse(rejection.message, rejection.status)
+        code = rejection.code or (account.INVALID if rejection.status == 400 else account.OTHER)
+        error: Json = {
+            "errorCode": code,
+            "message": rejection.message,
+            "httpStatus": rejection.status,
+            "apiCorrelationId": f"SANDBOX-{secrets.token_hex(4)}",
+        }
+        if code == account.INVALID:
+            parts = (problem.partition(": ") for problem in rejection.message.split("; "))
+            error["validationErrors"] = [{"property": p, "message": m or p} for p, _, m in parts]
+        return JSONResponse({"error": error}, rejection.status)
+
+    def routes(self) -> dict[tuple[str, str], Handler]:
+        state, origin = self.state, self._origin
+        # By method, service and the number of steps that follow the access group.
+        actions: list[tuple[str, str, tuple[int, ...], Action]] = [
+            ("GET", "regions", (0,), self._regions),
+            ("GET", "serverGroups", (0,), self._server_groups),
+            ("GET", "ospLocations", (0,), self._osp_locations),
+            ("GET", "dcpUpstreams", (0,), lambda *_: [*map(views.upstream, account.UPSTREAMS)]),
+            ("GET", "options", (2,), self._options),
+            ("GET", "folders", (1, 2), partial(self._summaries, "folders")),
+            ("POST", "folders", (2,), self._create_folder),
+            ("GET", "folders", (3,), lambda _, id: views.folder(state, id)),
+            ("PUT", "folders", (3,), self._update_folder),
+            ("DELETE", "folders", (3,), lambda _, id: origin.delete_folder(id)),
+            ("GET", "pubPoints", (1, 2, 3), partial(self._summaries, "pubPoints")),
+            ("POST", "pubPoints", (3,), self._create_point),
+            ("GET", "pubPoints", (4,), lambda _, id: views.point(state, id)),
+            ("PUT", "pubPoints", (4,), self._update_point),
+            ("DELETE", "pubPoints", (4,), lambda _, id: origin.delete_point(id)),
+            ("GET", "pubPoints", (5,), self._stats),
+            ("PUT", "pubPoints", (5,), self._command),
+            ("GET", "archives", (4, 5), self._archives),
+            ("GET", "ingestCredentials", (0,), self._credentials),
+            ("POST", "ingestCredentials", (0,), self._create_credential),
+            ("GET", "ingestCredentials", (1,), lambda _, name: self._credential(name)),
+            ("PUT", "ingestCredentials", (1,), self._update_credential),
+            ("DELETE", "ingestCredentials", (1,), lambda _, name: origin.delete_credential(name)),
+            ("GET", "ingestCredentials", (2,), self._credential_users),
+            ("GET", "clips", (4, 5), self._clips),
+            ("POST", "clips", (4,), self._create_clip),
+            ("GET", "clips", (6,), lambda _, id: views.clip(state, id)),
+            ("DELETE", "clips", (6,), partial(self._delete, "clips")),
+            ("GET", "dcpServices", (0,), self._services),
+            ("POST", "dcpServices", (0,), self._create_service),
+            ("GET", "dcpServices", (1,), lambda _, name: views.service(state, name)),
+            ("PUT", "dcpServices", (1,), self._update_service),
+            ("DELETE", "dcpServices", (1,), partial(self._delete, "dcpServices")),
+        ]
+        return {
+            (method, _path(service, depth)): partial(self._serve, action)
+            for method, service, depths, action in actions
+            for depth in depths
+        }
+
+    def _serve(self, action: Action, call: Call, access_group: str, **steps: str) -> Response:
+        if access_group != self.state["accessGroup"]:
+            raise Rejection(403, "The key has no rights in this access group.")
+        if any("/" in step for step in steps.values()):
+            raise not_found(call.path)
+        reply = action(call, "/".join(steps.values()))
+        if reply is None:
+            return Response()
+        return JSONResponse(reply, 201 if call.method == "POST" else 200)
+
+    def _regions(self, call: Call, scope: str) -> Json:
+        return {"regions": [{"id": id, "name": name} for id, name in account.REGIONS.items()]}
+
+    def _server_groups(self, call: Call, scope: str) -> Json:
+        groups, region = map(views.server_group, account.SERVER_GROUPS), call.query.get("regionId")
+        return {"serverGroups": [each for each in groups if region in (None, each["regionId"])]}
+
+    def _osp_locations(self, call: Call, scope: str) -> Json:
+        return {"ospLocations": [{"id": id} for id in account.OSP_LOCATIONS]}
+
+    def _options(self, call: Call, scope: str) -> list[Json]:
+        literal, media_format = scope.split("/")
+        if literal != "advanced" or media_format not in account.OPTIONS:
+            raise not_found(f"/aom/options/{scope}")
+        options = account.OPTIONS[media_format]
+        return [each | {"name": each["code"].partition(":")[2]} for each in options]
+
+    def _summaries(self, collection: str, call: Call, scope: str) -> Json:
+        self._origin.check_scope(scope)
+        ids = under(self.state, collection, scope)
+        return {collection: [views.summary(self.state, collection, id) for id in ids]}
+
+    def _delete(self, collection: str, call: Call, id: str) -> None:
+        one(self.state, collection, id)
+        del self.state[collection][id]
+
+    def _create_folder(self, call: Call, parent: str) -> Json:
+        self._origin.check_scope(parent)
+        id = self._origin.create_folder(parent, _body(call, "folder", parent))
+        return views.folder(self.state, id)
+
+    def _update_folder(self, call: Call, id: str) -> Json:
+        one(self.state, "folders", id)
+        self._origin.save_folder(id, _body(call, "folder", id))
+        return views.folder(self.state, id)
+
+    def _create_point(self, call: Call, folder: str) -> Json:
+        self._origin.check_scope(folder)
+        id = self._origin.create_point(folder, _body(call, "pub-point", folder))
+        return views.point(self.state, id)
+
+    def _update_point(self, call: Call, id: str) -> Json:
+        one(self.state, "pubPoints", id)
+        self._origin.save_point(id, _body(call, "pub-point", id))
+        return views.point(self.state, id)
+
+    def _stats(self, call: Call, scope: str) -> Json:
+        return views.stats(self.state, _before(scope, "stats"))
+
+    def _command(self, call: Call, scope: str) -> Json:
+        id = _before(scope, "start", "stop", "shutdown", "restart")
+        return self._origin.command(id, scope.rpartition("/")[2], call.json("aom/command"))
+
+    def _archives(self, call: Call, scope: str) -> Json:
+        id, servers = _point_and_servers(scope)
+        return {"archives": views.archives(self.state, id, servers)}
+
+    def _credential(self, username: str) -> Json:
+        return one(self.state, "ingestCredentials", username) | {
+            "username": username,
+            "pubPointCount": len(self._origin.users(username)),
+            "activePubPointCount": len(self._origin.users(username, active=True)),
+        }
+
+    def _credentials(self, call: Call, scope: str) -> list[Json]:
+        return [self._credential(username) for username in self.state["ingestCredentials"]]
+
+    def _create_credential(self, call: Call, scope: str) -> Json:
+        return self._credential(self._origin.create_credential(call.json("aom/ingest-credential")))
+
+    def _update_credential(self, call: Call, username: str) -> Json:
+        self._origin.save_credential(username, call.json("aom/ingest-credential"))
+        return self._credential(username)
+
+    def _credential_users(self, call: Call, scope: str) -> Json:
+        one(self.state, "ingestCredentials", username := _before(scope, "pubPoints"))
+        ids = self._origin.users(username)
+        return {"pubPoints": [views.summary(self.state, "pubPoints", id) for id in ids]}
+
+    def _clips(self, call: Call, scope: str) -> list[Json]:
+        one(self.state, "pubPoints", _point_and_servers(scope)[0])
+        found = (views.clip(self.state, id) for id in under(self.state, "clips", scope))
+        return [{k: v for k, v in each.items() if k != "selectedTracks"} for each in found]
+
+    def _create_clip(self, call: Call, point: str) -> Json:
+        id = clips.create(self.state, self.clock, point, call.json("aom/clip"))
+        return views.clip(self.state, id)
+
+    def _services(self, call: Call, scope: str) -> list[Json]:
+        return [views.service(self.state, name, whole=False) for name in self.state["dcpServices"]]
+
+    def _create_service(self, call: Call, scope: str) -> Json:
+        dcp.create(self.state, body := call.json("aom/dcp-service"))
+        return views.service(self.state, body["name"])
+
+    def _update_service(self, call: Call, name: str) -> Json:
+        dcp.update(self.state, name, call.json("aom/dcp-service"))
+        return views.service(self.state, name)
+
+
+def _path(service: str, depth: int) -> str:
+    steps = "".join(f"/{{step{index}}}" for index in range(depth))
+    return f"/{service}/v1.0/{{access_group}}{steps}"
+
+
+def _body(call: Call, schema: str, scope: str) -> Json:
+    """The body, by the schema of the format that the scope names."""
+    return dict(call.json(f"aom/{schema}-{scope.split('/')[1]}"))
+
+
+def _before(scope: str, *endings: str) -> str:
+    """The scope without its last step, which must be one of `endings`."""
+    id, _, ending = scope.rpartition("/")
+    if ending not in endings:
+        raise Rejection(404, "No such route")
+    return id
+
+
+def _point_and_servers(scope: str) -> tuple[str, tuple[str, ...]]:
+    if scope.count("/") == 3:
+        return scope, SERVERS
+    return _before(scope, *SERVERS), (scope.rpartition("/")[2],)
+
+
+SIMULATOR = Aom

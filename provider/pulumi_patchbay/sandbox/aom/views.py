@@ -1,0 +1,187 @@
+"""AOM's objects as it sends them, with its links and its odd spellings."""
+
+from typing import Any
+
+from pulumi_patchbay.sandbox.aom.account import SERVER_GROUPS, TRACKS, UPSTREAMS, one
+from pulumi_patchbay.sandbox.aom.configs import playouts
+from pulumi_patchbay.sandbox.aom.origin import SERVERS
+from pulumi_patchbay.sandbox.simulator import Json
+
+_MANIFESTS = {"smooth": "Manifest", "hls": "{}.m3u8", "hds": "{}.f4m", "dash": "{}.mpd"}
+
+
+def _spelt(value: Any, name: str = "") -> Any:
+    """One value in another of the spellings that AOM has for it."""
+    if isinstance(value, dict):
+        return {key: _spelt(item, key) for key, item in value.items() if item is not None}
+    if isinstance(value, list):
+        return [_spelt(item) for item in value]
+    if name == "fragmentLengthSec" and isinstance(value, int):
+        return float(value)
+    if name in ("archiveLengthSec", "manifestVersion", "value"):
+        return str(value)
+    if name in ("key", "keyIV", "kid", "cek"):
+        return str(value).upper()
+    return "inherit" if (name, value) == ("presetType", "inherited") else value
+
+
+def _reply(fields: Json) -> Json:
+    return dict(_spelt(fields))
+
+
+def _hostname(group: str) -> str:
+    return f"{group.lower()}.aos.example.net"
+
+
+def server_group(id: str) -> Json:
+    region, formats = SERVER_GROUPS[id]
+    servers = {f"{server}Server": {"dns": f"{server}.{_hostname(id)}"} for server in SERVERS}
+    return servers | {
+        "id": id,
+        "name": f"Origin pair {id[-1]}",
+        "mediaFormats": formats,
+        "regionId": region,
+        "hostname": _hostname(id),
+    }
+
+
+def summary(state: Json, collection: str, id: str) -> Json:
+    group, media_format, *folder, name = id.split("/")
+    return {
+        "id": id,
+        "serverGroupID": group,
+        "mediaFormat": media_format,
+        **({"folder": folder[0]} if folder else {}),
+        "name": name,
+        "status": one(state, collection, id)["status"],
+    }
+
+
+def folder(state: Json, id: str) -> Json:
+    held = one(state, "folders", id)
+    # The detail spells as `OK` what the list spells as `Ok`.
+    status = {server: text.replace("Ok", "OK") for server, text in held["status"].items()}
+    return _reply(summary(state, "folders", id) | held | {"status": status})
+
+
+def point(state: Json, id: str) -> Json:
+    held, parent = one(state, "pubPoints", id), id.rpartition("/")[0]
+    folder = state["folders"].get(parent, {})
+    config = held["config"] | {"ingestLinks": _ingest_links(id, held)}
+    if config["type"] == "hls":
+        web_dav = {"diskQuotaMB": 0} | config.get("webDavConfig", {})
+        if config["ingestMethod"] == "webDav":
+            web_dav |= folder.get("config", {}).get("webDavConfig", {})
+            web_dav["ingestUser"] = parent.rpartition("/")[2]
+        config["webDavConfig"] = web_dav
+    else:
+        config.setdefault("hdsPlayout", {"enable": False})
+    if cleanup := config.get("cleanup"):
+        config["cleanup"] = {k.replace("defaultMaxAge", "dvr"): v for k, v in cleanup.items()}
+    if basic := config.get("authentication", {}).get("basic"):
+        credential = state["ingestCredentials"].get(basic.get("username"), {})
+        config["authentication"] = config["authentication"] | {"basic": basic | credential}
+    if options := config.get("advancedOptions"):
+        config["advancedOptions"] = [{"enable": True} | each for each in reversed(options)]
+    cdn = held.get("cachingPropertyOverride") or folder.get("cachingProperty")
+    shown = {name: value for name, value in held.items() if name != "pending"}
+    links = _playback_links(id, held["config"], cdn)
+    return _reply(
+        summary(state, "pubPoints", id) | shown | {"config": config, "playbackLinks": links}
+    )
+
+
+def _ingest_links(id: str, held: Json) -> list[Json]:
+    group, media_format, folder, name = id.split("/")
+    scheme, ending = {
+        "smooth": ("http", f"/{name}.isml"),
+        "hls": ("http", ""),
+        "rtmp": ("rtmp", "/<stream-name>"),
+    }[media_format]
+    return [
+        {
+            "location": server,
+            "url": f"{scheme}://{server}.{_hostname(group)}/ingest/{folder}/{name}{ending}",
+        }
+        for server in SERVERS
+        if held["status"][server] != "Missing"
+    ]
+
+
+def _link(location: str, media_format: str, url: str) -> Json:
+    link_type = "stream" if media_format == "rtmp" else "manifest"
+    return {"location": location, "mediaFormat": media_format, "linkType": link_type, "url": url}
+
+
+def _playback_links(id: str, config: Json, cdn: str | None) -> list[Json]:
+    group, media_format, folder, name = id.split("/")
+    origin, links = _hostname(group), []
+    if media_format == "rtmp":
+        links.append(_link("primary", "rtmp", f"rtmp://{origin}/{folder}-{name}/<stream-name>"))
+    for playout, settings in ({"hls": {}} if media_format == "hls" else playouts(config)).items():
+        manifest = config.get("manifestName") or _MANIFESTS[playout].format(name)
+        for location, host in (("primary", origin), ("cdn", settings.get("cdnProperty") or cdn)):
+            if host:
+                links.append(_link(location, playout, f"http://{host}/{folder}/{name}/{manifest}"))
+    return links
+
+
+def stats(state: Json, id: str) -> Json:
+    status = one(state, "pubPoints", id)["status"]
+    info = [
+        {
+            "location": server,
+            "streams": [
+                {"type": name, "name": name, "status": status[server], "systemBitrateBps": bitrate}
+                for name, bitrate in TRACKS
+                if status[server] in ("Started", "Stopped")
+            ],
+        }
+        for server in SERVERS
+    ]
+    return summary(state, "pubPoints", id) | {"streamInfo": info}
+
+
+def archives(state: Json, id: str, servers: tuple[str, ...]) -> list[Json]:
+    """A server that has had a stream holds one archive, if the publishing point archives."""
+    held = one(state, "pubPoints", id)
+    if not held["config"].get("archive") or held["config"]["type"] == "rtmp":
+        return []
+    name = "take-1" if held["config"]["type"] == "smooth" else ""
+    files = [
+        {"type": "file", "path": f"/{name}/{index}.bin".replace("//", "/"), "sizeBytes": bitrate}
+        for index, (_, bitrate) in enumerate(TRACKS)
+    ]
+    content = {
+        "type": "folder",
+        "path": f"/{name}",
+        "sizeBytes": sum(bitrate for _, bitrate in TRACKS),
+        "fileCount": len(files),
+        "contents": files,
+    }
+    return [
+        {"id": f"{id}/{server}/{name}", "location": server, "name": name, "content": content}
+        for server in servers
+        if held["status"][server] in ("Started", "Stopped")
+    ]
+
+
+def clip(state: Json, id: str) -> Json:
+    held = {name: value for name, value in one(state, "clips", id).items() if name != "schedule"}
+    if held["status"] != "Ready":
+        return held | {"id": id, "totalSizeBytes": 0}
+    group, path = id.split("/", 1)
+    url = f"http://{_hostname(group)}/clips/{path}.ism/Manifest"
+    size = held["durationSec"] * sum(t["systemBitrateBps"] for t in held["selectedTracks"]) // 8
+    return held | {"id": id, "totalSizeBytes": size, "playbackLinks": [_link("cdn", "smooth", url)]}
+
+
+def upstream(name: str) -> Json:
+    return {"name": name, "description": UPSTREAMS.get(name)}
+
+
+def service(state: Json, name: str, *, whole: bool = True) -> Json:
+    held = one(state, "dcpServices", name)
+    config = held["config"] | {"legacyDcpApi": held["config"].get("legacyDcpApi") or None}
+    shown = {"name": name, "upstream": upstream(held["upstream"]), "config": config}
+    return _reply(held | shown | ({} if whole else {"config": None}))
