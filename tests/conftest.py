@@ -31,6 +31,12 @@ def project(sandbox, tmp_path):
 
 
 @pytest.fixture
+def case(request, sandbox, tmp_path):
+    """The `Case` that a test is parametrized with, arranged."""
+    return request.param(sandbox, tmp_path)
+
+
+@pytest.fixture
 def look_up(sandbox):
     """Runs a lookup such as `tlex.get_tlcs`."""
 

@@ -8,27 +8,14 @@ from pulumi_patchbay.core.models import shapes
 from pulumi_patchbay.core.naming import vendor_names
 from pulumi_patchbay.core.secrecy import secrets_in
 from pulumi_patchbay.core.vendor import load_kind, load_vendor
-from tests.harness.case import SUBJECT, all_cases, case_id, changed
+from tests.harness.case import SUBJECT, all_cases, changed, for_cases, has
 from tests.harness.stack import UNKNOWN, Failed, in_clear, reveal
 
 CASES = all_cases()
-KEYED = [case for case in CASES if load_kind(case.kind)[1].natural_key]
 KINDS = [f"{v}.{kind.__name__}" for v in vendor_names() for kind in load_vendor(v).kinds]
 
-keyed = pytest.mark.parametrize("case", KEYED, ids=case_id, indirect=True)
-
-
-def those_with(method):
-    cases = [case for case in CASES if any(method in vars(base) for base in case.__mro__[:-2])]
-    return pytest.mark.parametrize("case", cases, ids=case_id, indirect=True)
-
-
-every = pytest.mark.parametrize("case", CASES, ids=case_id, indirect=True)
-
-
-@pytest.fixture
-def case(request, sandbox, tmp_path):
-    return request.param(sandbox, tmp_path)
+every = for_cases()
+keyed = for_cases(lambda case: load_kind(case.kind)[1].natural_key)
 
 
 def assert_settled(case):
@@ -62,7 +49,7 @@ def test_create_converge_and_destroy(case):
     assert case.stack.state == {}
 
 
-@those_with("updates")
+@for_cases(has("updates"))
 def test_update_each_field_and_take_it_back(case):
     id = case.create()
     for change in case.updates():
@@ -73,7 +60,7 @@ def test_update_each_field_and_take_it_back(case):
             assert_settled(case)
 
 
-@those_with("no_changes")
+@for_cases(has("no_changes"))
 def test_an_equal_value_is_no_change(case):
     case.create()
     for change in case.no_changes():
@@ -84,7 +71,7 @@ def test_an_equal_value_is_no_change(case):
         assert_settled(case)
 
 
-@those_with("replacements")
+@for_cases(has("replacements"))
 def test_replace(case):
     before = case.census()
     case.create()
@@ -98,7 +85,7 @@ def test_replace(case):
             assert_settled(case)
 
 
-@those_with("drifts")
+@for_cases(has("drifts"))
 def test_drift_shows_by_name_and_is_repaired(case):
     case.create()
     for field, meddle in case.drifts().items():

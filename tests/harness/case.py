@@ -3,6 +3,8 @@
 import copy
 from importlib import import_module
 
+import pytest
+
 from pulumi_patchbay.core.naming import vendor_names
 from pulumi_patchbay.core.vendor import load_kind
 from tests.harness.stack import Stack
@@ -88,3 +90,18 @@ def all_cases():
 
 def case_id(case):
     return f"{case.kind.partition('.')[0]}-{case.__name__}"
+
+
+def for_cases(wanted=lambda case: True):
+    """Runs a test on each case that is `wanted`, as the fixture `case`."""
+    return pytest.mark.parametrize(
+        "case", [*filter(wanted, all_cases())], ids=case_id, indirect=True
+    )
+
+
+def has(method):
+    return lambda case: getattr(case, method) is not getattr(Case, method)
+
+
+def first_of_its_kind(case):
+    return case is next(each for each in all_cases() if each.kind == case.kind)

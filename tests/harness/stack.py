@@ -102,11 +102,12 @@ class Stack:
     def up(self):
         return self._deploy(dry=False)
 
-    def refresh(self):
+    def refresh(self, *only):
         """The drifted fields of each resource that has any, or "gone"."""
         drift = {}
         with self.run() as provider:
-            for name, old in list(self.state.items()):
+            for name in only or list(self.state):
+                old = self.state[name]
                 read = provider.read(old.id, reveal(old.outputs))
                 if not read.id:
                     drift[name] = "gone"

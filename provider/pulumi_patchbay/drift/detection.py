@@ -25,11 +25,15 @@ _MOST_ERRORS = 5
 
 
 def detect(cwd: Path = Path(), stack: str | None = None, *, unmanaged: bool = False) -> Report:
-    """Raises a `PatchbayError` if anything cannot be read. Progress goes to the package's logger."""
+    """Raises a `PatchbayError` if anything cannot be read. Progress goes to the logger."""
     engine = Engine(cwd, stack)
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "journal")
-        preview = _parse(_preview(engine, path))
+        done = _preview(engine, path)
+        if done.returncode and "To unprotect the resource" in done.stdout:
+            # The plan is the report's business. Older CLIs lack this flag.
+            done = _preview(engine, path, "--ignore-protect")
+        preview = _parse(done)
         steps = Steps(preview["steps"], Journal(path).events("plan"))
     resources = steps.drifted()
     strays = _unmanaged(engine, steps) if unmanaged else None
@@ -42,11 +46,11 @@ def detect(cwd: Path = Path(), stack: str | None = None, *, unmanaged: bool = Fa
     )
 
 
-def _preview(engine: Engine, journal_path: Path) -> CompletedProcess[str]:
+def _preview(engine: Engine, journal_path: Path, *flags: str) -> CompletedProcess[str]:
     note("running the program")
     journal, told, counted = Journal(journal_path), 0, 0
     with ThreadPoolExecutor(1) as pool:
-        arguments = (*_PREVIEW, f"--parallel={PARALLEL}")
+        arguments = (*_PREVIEW, *flags, f"--parallel={PARALLEL}")
         # A user's shell may ask for a stream of events, which is another format.
         variables = {VARIABLE: str(journal_path), "PULUMI_ENABLE_STREAMING_JSON_PREVIEW": "false"}
         running = pool.submit(engine.attempt, *arguments, variables=variables)

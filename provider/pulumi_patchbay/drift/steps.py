@@ -65,7 +65,7 @@ class Steps:
             id=old.get("id") or self._ids.get(step["urn"]),
             action=action,
             deletes_first=plan.get("deletes_first", False),
-            refusal=plan.get("refusal"),
+            refusal=plan.get("refusal") or _protection(action, old),
             fields=tuple(
                 _field(tuple(path), desired, observed, replaces)
                 for path, replaces in plan.get("changes", reasons)
@@ -80,6 +80,11 @@ def _is_managed(step: Values) -> bool:
         and not state.get("external")
         and not state["type"].startswith("pulumi:providers:")
     )
+
+
+def _protection(action: str, old: Values) -> str | None:
+    is_stopped = old.get("protect") and action in ("replace", "delete")
+    return "The resource is protected. `pulumi state unprotect` lifts that." if is_stopped else None
 
 
 def _field(path: FieldPath, desired: Values, observed: Values, replaces: bool) -> FieldDrift:

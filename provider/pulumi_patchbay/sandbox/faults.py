@@ -22,8 +22,10 @@ class Fault(BaseModel):
     """Matching requests to let through first."""
     times: int = Field(1, ge=1)
 
-    effect: Literal["reply", "drop", "cut", "delay"] = "reply"
-    """Send the reply below; close the connection; send half the real body; send it all, late."""
+    effect: Literal["reply", "refuse", "drop", "cut", "delay"] = "reply"
+    """Send the reply below; send `status` in the vendor's own error body, quoting the request as a
+    careless vendor might; close the connection; send half the real body; send it all, late.
+    """
     acts: bool = False
     """Whether the vendor acts on the request first. With `cut` and `delay` it always does."""
     seconds: float = Field(0, ge=0, le=3600)

@@ -9,7 +9,7 @@ from starlette.types import Receive, Scope, Send
 
 from pulumi_patchbay.sandbox.control import control_app
 from pulumi_patchbay.sandbox.faults import Fault, take_fault
-from pulumi_patchbay.sandbox.simulator import Call
+from pulumi_patchbay.sandbox.simulator import Call, Rejection, Simulator
 from pulumi_patchbay.sandbox.world import Logged, World
 
 _LONGEST_LOGGED_BODY = 64 << 10
@@ -59,7 +59,17 @@ class Gateway:
             if call.method != "GET":
                 world.save()
         await asyncio.sleep(world.latency + (fault.seconds if fault else 0))
+        if fault and fault.effect == "refuse":
+            return _refuse(world.simulators[vendor], call, fault)
         return _disturb(response, fault) if fault else response
+
+
+def _refuse(simulator: Simulator, call: Call, fault: Fault) -> Response:
+    credentials = (v for k, v in call.headers.items() if "key" in k or "authorization" in k)
+    words = fault.body or " ".join(["Refused:", *credentials, call.body.decode(errors="replace")])
+    response = simulator.refuse(call, Rejection(fault.status, words))
+    response.headers.update(fault.headers)
+    return response
 
 
 def _disturb(response: Response | None, fault: Fault) -> Response | None:
