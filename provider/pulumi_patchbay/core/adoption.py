@@ -94,7 +94,9 @@ def _adopt(kind: AnyKind, found: Observed[Any], desired: Inputs) -> Observed[Any
     if not changes:
         note(f"adopted {found.id}, which is already as desired")
         return found
-    known = replace(found, inputs=project(kind.inputs, found.inputs, None))
+    # As state would hold it: a field that the program leaves to the vendor is not one to clear.
+    managed = project(kind.inputs, found.inputs, plain(desired), keep_untold=True)
+    known = replace(found, inputs=project(kind.inputs, managed, None))
     updated: Observed[Any] = kind.update(known, desired)
     note(f"adopted {found.id}, and updated {', '.join(change.field for change in changes)}")
     return updated
