@@ -1,0 +1,76 @@
+"""What each step costs, and the listing of a whole domain."""
+
+import pytest
+
+from pulumi_patchbay.core.accounts import Accounts
+from pulumi_patchbay.core.projection import project
+from pulumi_patchbay.core.settings import Source
+from tests.harness.case import SUBJECT, case_id
+from tests.harness.stack import Stack
+from tests.once import cases
+
+# The create, refresh, update and delete of docs/once.md, with the case's first update.
+COSTS = {
+    cases.DefaultCatalog: (2, 1, 1, 0),
+    cases.ChosenCatalog: (2, 2, 4, 0),
+    cases.AdServer: (2, 1, 1, 1),
+    cases.PlainApplication: (2, 1, 1, 1),
+    cases.ScheduledApplication: (3, 1, 1, 1),
+    cases.SlottedApplication: (3, 1, 3, 1),
+    cases.BareMediaItem: (7, 1, 1, 3),
+    cases.DomainRule: (2, 1, 1, 1),
+    cases.MediaItemRule: (2, 1, 1, 1),
+}
+
+
+def list_all(kind):
+    return list(Accounts(Source()).kind(kind, None).list_all())
+
+
+@pytest.mark.parametrize("form", COSTS, ids=case_id)
+def test_requests(make, sandbox, form):
+    def cost(step, *arguments):
+        sandbox.clear_requests()
+        step(*arguments)
+        return len(sandbox.requests)
+
+    case = make(form)
+    others = cost(case.stack.refresh)
+    create = cost(case.create)
+    refresh = cost(case.stack.refresh) - others
+    update = cost(case.create, case.updates()[0])
+    case.stack.remove(SUBJECT)
+    assert (create, refresh, update, cost(case.stack.up)) == COSTS[form]
+
+
+def test_one_list_serves_every_create_and_catalog_refresh_of_a_run(stack, sandbox):
+    for number in range(5):
+        stack.declare(f"c{number}", "once.Catalog", {"name": f"Catalog {number}"})
+    stack.up()
+    stack.refresh()
+    assert [each.method for each in sandbox.requests] == ["GET", *["POST"] * 5, "GET"]
+
+
+@pytest.mark.parametrize("form", cases.CASES, ids=case_id)
+def test_what_is_listed_is_a_program_that_imports_with_no_write(make, sandbox, form):
+    case = make(form)
+    id = case.create()
+    sandbox.clear_requests()
+    stack = Stack()
+    for found in list_all(case.kind):
+        inputs = project(case.declaration.inputs, found.inputs, None)
+        stack.declare(found.id, case.kind, inputs, import_id=found.id)
+    stack.up()
+    assert id in stack.state
+    assert stack.refresh() == stack.preview() == {}
+    assert sandbox.writes == []
+
+
+def test_inherited_rules_and_cached_ads_are_not_listed(make, once):
+    (default,) = once["publicationRules"]
+    case = make(cases.MediaItemRule)
+    id = case.create()
+    assert len(case.census()) == 4
+    assert [each.id for each in list_all(case.kind)] == [default, id]
+    once["mediaItems"][case.stack["item"].id]["isAd"] = True
+    assert list_all("once.MediaItem") == []
