@@ -1,6 +1,6 @@
 """An application: the ad set-up that a playback URL asks for."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Annotated, Literal
 
@@ -8,11 +8,12 @@ from pydantic import BeforeValidator, Field
 
 from pulumi_patchbay.core.canonical import plain
 from pulumi_patchbay.core.errors import Problem
-from pulumi_patchbay.core.kind import Kind, Observed
+from pulumi_patchbay.core.kind import Observed
 from pulumi_patchbay.core.models import Inputs, from_wire, rule
 from pulumi_patchbay.core.values import UNKNOWN, Values
-from pulumi_patchbay.once.client import OnceClient
+from pulumi_patchbay.once.client import Collection
 from pulumi_patchbay.once.fields import AdServerId, InDomain, Text
+from pulumi_patchbay.once.named import NamedInputs, NamedKind
 from pulumi_patchbay.once.replies import ApplicationReply, DeletedSlotsReply
 
 _COUNTS = ("pre_roll_ad_count", "mid_roll_ad_count", "post_roll_ad_count")
@@ -56,9 +57,7 @@ class AdConfig(Inputs):
             )
 
 
-class ApplicationInputs(Inputs):
-    name: Text
-    """The name by which it is found."""
+class ApplicationInputs(NamedInputs):
     pre_roll_ad_count: AdCount = 0
     """How many ads play before the video."""
     mid_roll_ad_count: AdCount = 0
@@ -86,33 +85,17 @@ class ApplicationInputs(Inputs):
             yield Problem(count, f"must be at least 1 with ad_config.{slot}, or no ad would play")
 
 
-class Application(Kind[OnceClient, ApplicationInputs, InDomain]):
+class Application(NamedKind[ApplicationInputs, ApplicationReply]):
     """An ad set-up. A playback URL names one by its id."""
 
     inputs = ApplicationInputs
-    outputs = InDomain
-    natural_key = "name"
 
-    def keys(self, desired: ApplicationInputs) -> set[str]:
-        return {f"the name {desired.name}"}
-
-    def find(self, desired: ApplicationInputs) -> list[Observed[InDomain]]:
-        named = self.client.applications.named(desired.name)
-        return [found for reply in named if (found := self.read(reply.id, None))]
-
-    def list_all(self) -> Iterator[Observed[InDomain]]:
-        return self.list_except(())
-
-    def list_except(self, ids: Container[str]) -> Iterator[Observed[InDomain]]:
-        others = (id for id in self.client.applications.all() if id not in ids)
-        return (found for id in others if (found := self.read(id, None)))
-
-    def read(self, id: str, known: Observed[InDomain] | None) -> Observed[InDomain] | None:
-        reply = self.client.applications.get(id)
-        return self._observe(reply) if reply else None
+    @property
+    def collection(self) -> Collection[ApplicationReply]:
+        return self.client.applications
 
     def create(self, desired: ApplicationInputs) -> Observed[InDomain]:
-        return self._observe(self.client.applications.create(_body(desired)))
+        return self.observe(self.collection.create(_body(desired)))
 
     def finish(self, made: Observed[InDomain], desired: ApplicationInputs) -> Observed[InDomain]:
         return self._configure(made, desired)
@@ -120,12 +103,9 @@ class Application(Kind[OnceClient, ApplicationInputs, InDomain]):
     def update(self, known: Observed[InDomain], desired: ApplicationInputs) -> Observed[InDomain]:
         # The counts go first, since a new slot needs its own.
         if any(known.inputs.get(name) != getattr(desired, name) for name in ("name", *_COUNTS)):
-            told = self._observe(self.client.applications.update(known.id, _body(desired)))
+            told = self.observe(self.collection.update(known.id, _body(desired)))
             known = _with_config(told, known.inputs.get("ad_config"))
         return self._configure(known, desired)
-
-    def delete(self, known: Observed[InDomain]) -> None:
-        self.client.applications.delete(known.id)
 
     def _configure(
         self, held: Observed[InDomain], desired: ApplicationInputs
@@ -134,7 +114,7 @@ class Application(Kind[OnceClient, ApplicationInputs, InDomain]):
         slots, wanted = held.inputs.get("ad_config") or {}, plain(desired).get("ad_config", {})
         if slots == wanted:
             return held
-        path = f"{self.client.applications.path(held.id)}/adConfig"
+        path = f"{self.collection.path(held.id)}/adConfig"
         if slots.keys() <= wanted.keys():
             slots = self._post_slots(path, desired)
         # The reply may show a slot that state did not know of.
@@ -149,9 +129,9 @@ class Application(Kind[OnceClient, ApplicationInputs, InDomain]):
             return {}
         body = desired.ad_config.model_dump(by_alias=True, exclude_none=True)
         reply = self.client.call("POST", path, ApplicationReply, json=body, repeatable=True)
-        return self._observe(reply).inputs.get("ad_config") or {}
+        return self.observe(reply).inputs.get("ad_config") or {}
 
-    def _observe(self, reply: ApplicationReply) -> Observed[InDomain]:
+    def observe(self, reply: ApplicationReply) -> Observed[InDomain]:
         counts = {name: getattr(reply, name) for name in _COUNTS}
         slots = {name: slot for name, slot in (reply.ad_config or {}).items() if slot}
         inputs = {

@@ -1,0 +1,51 @@
+"""What applications and ad servers share: a list finds them by name, but shows only a part."""
+
+from abc import abstractmethod
+from collections.abc import Container, Iterator
+from typing import Generic, TypeVar
+
+from pulumi_patchbay.core.kind import Kind, Observed
+from pulumi_patchbay.core.models import Inputs
+from pulumi_patchbay.once.client import Collection, NamedT, OnceClient
+from pulumi_patchbay.once.fields import InDomain, Text
+
+
+class NamedInputs(Inputs):
+    name: Text
+    """The name by which it is found."""
+
+
+NamedInputsT = TypeVar("NamedInputsT", bound=NamedInputs)
+
+
+class NamedKind(Kind[OnceClient, NamedInputsT, InDomain], Generic[NamedInputsT, NamedT]):
+    outputs = InDomain
+    natural_key = "name"
+
+    @property
+    @abstractmethod
+    def collection(self) -> Collection[NamedT]: ...
+
+    @abstractmethod
+    def observe(self, reply: NamedT) -> Observed[InDomain]: ...
+
+    def keys(self, desired: NamedInputsT) -> set[str]:
+        return {f"the name {desired.name}"}
+
+    def find(self, desired: NamedInputsT) -> list[Observed[InDomain]]:
+        named = self.collection.named(desired.name)
+        return [found for reply in named if (found := self.read(reply.id, None))]
+
+    def list_all(self) -> Iterator[Observed[InDomain]]:
+        return self.list_except(())
+
+    def list_except(self, ids: Container[str]) -> Iterator[Observed[InDomain]]:
+        others = (id for id in self.collection.all() if id not in ids)
+        return (found for id in others if (found := self.read(id, None)))
+
+    def read(self, id: str, known: Observed[InDomain] | None) -> Observed[InDomain] | None:
+        reply = self.collection.get(id)
+        return self.observe(reply) if reply else None
+
+    def delete(self, known: Observed[InDomain]) -> None:
+        self.collection.delete(known.id)
