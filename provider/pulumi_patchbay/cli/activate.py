@@ -1,0 +1,22 @@
+"""`patchbay activate`"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option, echo
+
+
+def command(
+    destination: Annotated[str, Argument(help="The destination's name or id at VUALTO.")],
+    stack: Annotated[
+        str | None, Option("--stack", "-s", help="The stack whose config holds the settings.")
+    ] = None,
+    cwd: Annotated[Path | None, Option("--cwd", "-C", help="The Pulumi project's folder.")] = None,
+    account: Annotated[str | None, Option(help="The resource's `account`, if it has one.")] = None,
+    timeout: Annotated[int, Option(min=0, max=86400, help="Seconds to wait for the person.")] = 900,
+) -> None:
+    """Show a VUALTO destination's sign-in link or code, and wait until it is active."""
+    from pulumi_patchbay.estate.settings import find_source
+    from pulumi_patchbay.vualto.activation import activate
+
+    activate(find_source(cwd, stack), destination, account=account, timeout=timeout, tell=echo)

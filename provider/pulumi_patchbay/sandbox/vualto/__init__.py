@@ -1,0 +1,1 @@
+"""VUALTO's Media Syndication API, simulated."""

@@ -1,0 +1,3 @@
+"""VUALTO: where live streams and videos are syndicated to, and what is published there."""
+
+from pulumi_patchbay.vualto.sdk import *  # noqa: F403

@@ -1,0 +1,75 @@
+"""Walks a person through a destination's sign-in, and waits until it is active."""
+
+from collections.abc import Callable
+
+from pulumi_patchbay.core.errors import Refused, WaitRanOut
+from pulumi_patchbay.core.naming import namespace
+from pulumi_patchbay.core.operation import Operation, performing
+from pulumi_patchbay.core.secrecy import inert
+from pulumi_patchbay.core.settings import Source
+from pulumi_patchbay.core.waiting import Pending, wait_for
+from pulumi_patchbay.vualto.client import VualtoClient, VualtoSettings
+from pulumi_patchbay.vualto.replies import DestinationReply
+
+POLL_EVERY = 5
+
+
+def activate(
+    source: Source,
+    destination: str,
+    *,
+    account: str | None = None,
+    timeout: float,
+    tell: Callable[[str], object],
+) -> None:
+    """`destination` is a name or an id, `timeout` is in seconds, and `tell` gets each message."""
+    settings = source.load(VualtoSettings, "vualto", account)
+    client = VualtoClient(settings, namespace("vualto", account))
+    found = _choose(client, destination)
+    subject = f'The destination "{client.quote(found.name)}"'
+    shown = None
+
+    def poll() -> Pending | None:
+        nonlocal shown
+        if (instruction := client.destinations.activate(found.id)) is None:
+            return None
+        if instruction != shown:  # A code runs out, and VUALTO then gives another.
+            tell(f"{subject} needs a person.\n\n  {instruction}\n\nWaiting. Ctrl-C stops.")
+            shown = instruction
+        return Pending("not signed in")
+
+    try:
+        with performing(Operation(timeout=timeout)):
+            wait_for("the sign-in", poll, client.clock, every=POLL_EVERY)
+    except WaitRanOut:
+        raise WaitRanOut(
+            f"{subject} is still not active after {timeout:g} s.",
+            "Run this command again, with a longer --timeout if need be.",
+        ) from None
+    if not (held := client.destinations.fetch(found.id)).active:
+        client.destinations.switch(held, active=True)
+    if found.active and not shown:
+        tell(f"{subject} is already active.")
+    else:
+        tell(f"{subject} is active. `pulumi up --refresh` brings the stack up to date.")
+
+
+def _choose(client: VualtoClient, wanted: str) -> DestinationReply:
+    destinations = client.destinations.all()
+    if by_id := destinations.get(wanted.lower()):
+        return by_id
+    found = client.destinations.named(wanted)
+    if len(found) > 1:
+        raise Refused(
+            f'{len(found)} destinations are named "{inert(wanted)}".',
+            f"Give the id of one: {', '.join(reply.id for reply in found)}.",
+        )
+    if not found:
+        inactive = [f'"{client.quote(r.name)}"' for r in destinations.values() if not r.active]
+        raise Refused(
+            f'The client {client.settings.client} has no destination "{inert(wanted)}".',
+            f"These are not active: {', '.join(inactive)}."
+            if inactive
+            else "Give its name or id at VUALTO. `pulumi up` must have made it first.",
+        )
+    return found[0]

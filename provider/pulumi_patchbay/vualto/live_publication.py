@@ -1,0 +1,172 @@
+"""A live broadcast in a destination."""
+
+from collections.abc import Iterator, Mapping
+from typing import Annotated, ClassVar, Literal
+
+from pydantic import Field
+
+from pulumi_patchbay.core.errors import Problem
+from pulumi_patchbay.core.kind import Observed
+from pulumi_patchbay.core.marks import IF_SET, REPLACES, SECRET, UNORDERED
+from pulumi_patchbay.core.models import Outputs, rule
+from pulumi_patchbay.core.times import Moment
+from pulumi_patchbay.core.values import Values
+from pulumi_patchbay.vualto.fields import BLANK_IS_UNSET, IngestionType, Privacy, StreamUrl
+from pulumi_patchbay.vualto.publication import (
+    Details,
+    Form,
+    Publication,
+    PublicationInputs,
+    PublicationOutputs,
+)
+from pulumi_patchbay.vualto.publications import Publications
+from pulumi_patchbay.vualto.replies import IngestionReply, PublicationReply
+
+_Url = Annotated[StreamUrl | None, BLANK_IS_UNSET, REPLACES, IF_SET]
+_Key = Annotated[str | None, BLANK_IS_UNSET, REPLACES, IF_SET, SECRET]
+
+
+class LiveDetails(Details):
+    """A field's prefix names its target: `fb_`, `yt_` or `cstm_`."""
+
+    fb_title: str | None = None
+    """The post's title. Required for Facebook."""
+    fb_description: str | None = None
+    """The post's text."""
+    fb_save_vod: Annotated[bool | None, IF_SET] = None
+    """Whether Facebook keeps a recording."""
+    fb_start_time: Annotated[Moment | None, IF_SET] = None
+    """The planned start."""
+    fb_end_time: Annotated[Moment | None, IF_SET] = None
+    """The planned end."""
+    fb_content_tags: Annotated[list[str] | None, UNORDERED] = None
+    """Facebook's content tags."""
+    yt_title: str | None = None
+    """The broadcast's title. Required for YouTube."""
+    yt_description: str | None = None
+    """The broadcast's description."""
+    yt_start_time: Moment | None = None
+    """The planned start. Required for YouTube."""
+    yt_end_time: Annotated[Moment | None, IF_SET] = None
+    """The planned end."""
+    yt_privacy_status: Privacy | None = None
+    """Who can watch. Required for YouTube."""
+    yt_ingestion_type: Annotated[IngestionType | None, IF_SET] = None
+    """How the encoder sends the stream."""
+    cstm_description: str | None = None
+    """A description of the stream."""
+    cstm_stream_url: _Url = None
+    """The server to send to. Required for Custom, unless the destination has one."""
+    cstm_stream_name: _Key = None
+    """The stream key. Required for Custom, unless the destination has one."""
+    cstm_backup_stream_url: _Url = None
+    """The backup server."""
+    cstm_backup_stream_name: _Key = None
+    """The backup stream key."""
+
+    @rule
+    def _facebook_ends_after_it_starts(self) -> Iterator[Problem]:
+        if self.fb_start_time and self.fb_end_time and self.fb_end_time <= self.fb_start_time:
+            yield Problem("fb_end_time", "must be later than fb_start_time")
+
+    @rule
+    def _youtube_ends_after_it_starts(self) -> Iterator[Problem]:
+        if self.yt_start_time and self.yt_end_time and self.yt_end_time <= self.yt_start_time:
+            yield Problem("yt_end_time", "must be later than yt_start_time")
+
+
+class LiveInputs(PublicationInputs):
+    forms: ClassVar[Mapping[str, Form]] = {
+        "Facebook": Form(
+            required=("fb_title",),
+            needs_config=("fb_encoder_brand", "fb_encoder_model", "fb_encoder_version"),
+            platform_id="fb_resourceId",
+        ),
+        "YouTube": Form(
+            required=("yt_title", "yt_start_time", "yt_privacy_status"),
+            platform_id="yt_broadcastId",
+        ),
+        "Custom": Form(
+            update_only=("callback_urls",), needs_config=("cstm_stream_url", "cstm_stream_name")
+        ),
+    }
+
+    target: Annotated[Literal["Facebook", "YouTube", "Custom"], REPLACES]
+    """The destination's target. Write it out, so that the first preview can check `details`."""
+    details: LiveDetails = Field(default_factory=LiveDetails)
+    """What the platform shows, or where a Custom stream goes."""
+
+
+class Ingestion(Outputs):
+    """Where an encoder sends a live stream."""
+
+    server_url: str | None = None
+    """The RTMP server."""
+    application_name: str | None = None
+    """The RTMP application."""
+    stream_name: Annotated[str | None, SECRET] = Field(None, repr=False)
+    """The stream key."""
+    is_primary: bool
+    """False for a backup."""
+    is_ssl: bool
+    """Whether the server takes RTMPS."""
+
+
+class LiveOutputs(PublicationOutputs):
+    ingestion: list[Ingestion] = Field(default_factory=list)
+    """Where the encoder sends the stream, the primary first."""
+
+
+class LivePublication(Publication[LiveInputs, LiveOutputs]):
+    """A live broadcast to Facebook, YouTube or your own RTMP target.
+
+    Starting and stopping it are an operator's moves, and never a change.
+    """
+
+    inputs = LiveInputs
+    outputs = LiveOutputs
+    details = LiveDetails
+
+    @property
+    def calls(self) -> Publications:
+        return self.client.live
+
+    def fill_in(self, made: Observed[LiveOutputs]) -> Observed[LiveOutputs]:
+        if made.outputs.ingestion:
+            return made
+        return self.observe(self.calls.fetch(made.id, made.inputs["destination_id"]), made.outputs)
+
+    def told_details(self, reply: PublicationReply) -> Values:
+        """A Custom stream comes back only as ingestion details."""
+        told = super().told_details(reply)
+        if reply.target_name == "Custom":
+            for prefix, stream in zip(("cstm", "cstm_backup"), _streams(reply), strict=False):
+                told[f"{prefix}_stream_url"] = _whole_url(stream)
+                told[f"{prefix}_stream_name"] = stream.rtmp_stream_name
+        return told
+
+    def told_outputs(self, reply: PublicationReply) -> Values:
+        ingestion = [
+            Ingestion(
+                server_url=stream.rtmp_server_url,
+                application_name=stream.rtmp_application_name,
+                stream_name=stream.rtmp_stream_name,
+                is_primary=bool(stream.is_primary),
+                is_ssl=bool(stream.is_ssl),
+            )
+            for stream in _streams(reply)
+        ]
+        return super().told_outputs(reply) | {"ingestion": ingestion}
+
+
+def _streams(reply: PublicationReply) -> list[IngestionReply]:
+    streams = (reply.details and reply.details.ingestion_details) or []
+    return sorted(streams, key=lambda stream: not stream.is_primary)
+
+
+def _whole_url(stream: IngestionReply) -> str | None:
+    """The guide leaves open whether the server's URL has the application in it."""
+    url, application = stream.rtmp_server_url, stream.rtmp_application_name
+    if not url or not application or f"/{application}" in url.partition("://")[2]:
+        return url
+    return f"{url.rstrip('/')}/{application}"

@@ -1,0 +1,185 @@
+"""What a program can ask VUALTO without managing anything."""
+
+from typing import Literal
+
+from pydantic import AliasChoices, Field
+
+from pulumi_patchbay.core.client import segment
+from pulumi_patchbay.core.errors import InputError, Problem
+from pulumi_patchbay.core.models import Outputs, Reply
+from pulumi_patchbay.core.times import Moment
+from pulumi_patchbay.core.values import Values, without_none
+from pulumi_patchbay.vualto.client import VualtoClient
+from pulumi_patchbay.vualto.fields import Guid
+from pulumi_patchbay.vualto.publications import Publications
+from pulumi_patchbay.vualto.replies import TargetedReply
+from pulumi_patchbay.vualto.targets import Target
+
+Metadata = Literal[
+    "YouTubeRegions", "YouTubeVideoCategories", "YouTubePrivacyStatus", "YouTubeLicense"
+]
+DateField = Literal["Created", "Started", "Completed"]
+
+
+class DestinationSummary(Outputs):
+    """A destination, without its configuration."""
+
+    id: str
+    """Its GUID, for `Destination.get` and `import_`."""
+    name: str
+    """Its name."""
+    target: str
+    """The platform's name, or its number if this release does not know it."""
+    is_active: bool
+    """Whether it takes publications."""
+    link: str | None
+    """Its page on the platform."""
+    properties: dict[str, dict[str, str]]
+    """Its properties, by category and key."""
+
+
+class PublicationSummary(Outputs):
+    """A publication, without the details that only the platform knows."""
+
+    id: str
+    """Its GUID, for `get` and `import_`."""
+    destination_id: str
+    """The destination that it is in."""
+    content_id: str
+    """Your id for the content."""
+    target: str
+    """The platform's name, or its number if this release does not know it."""
+    state: str
+    """Such as `Scheduled`, `Processing`, `InProgress` or `Completed`."""
+    date_created: str | None
+    """When it was made."""
+    date_started: str | None
+    """When it started, if it has."""
+    date_completed: str | None
+    """When it ended, if it has."""
+
+
+class LiveStatistics(Outputs):
+    """A live publication's audience."""
+
+    target: str
+    """`Facebook` or `YouTube`."""
+    viewers: int | None
+    """How many are watching now."""
+    counts: dict[str, int]
+    """Every count under the platform's name for it, such as `likeCount`."""
+
+
+class _MetadataReply(Reply):
+    data: dict[str, str] = Field(validation_alias=AliasChoices("Data", "data"))
+
+
+class _StatisticsReply(TargetedReply):
+    details: Values
+
+
+def get_destinations(
+    client: VualtoClient, *, name: str | None = None, target: Target | None = None
+) -> list[DestinationSummary]:
+    """The client's destinations: all, or those with this name or target."""
+    return [
+        DestinationSummary(
+            id=reply.id,
+            name=reply.name,
+            target=reply.target_label,
+            is_active=reply.active,
+            link=reply.link or None,
+            properties=reply.properties or {},
+        )
+        for reply in client.destinations.all().values()
+        if name in (None, reply.name) and target in (None, reply.target_name)
+    ]
+
+
+def get_metadata(
+    client: VualtoClient,
+    *,
+    name: Metadata,
+    region: str | None = None,
+    destination_id: Guid | None = None,
+) -> dict[str, str]:
+    """The values that YouTube permits, each with its title. Video categories depend on a `region`,
+    or on that of a destination.
+    """
+    if name == "YouTubeVideoCategories" and not (region or destination_id):
+        raise InputError([Problem("region", "is required for categories; or give destination_id")])
+    path = "/destination/metadata" + (f"/{segment(destination_id)}" if destination_id else "")
+    query = without_none({"metadata": name, "target": "YouTube", "youtubeRegions": region})
+    return client.request("GET", path, _MetadataReply, params=query).data
+
+
+def get_live_publications(
+    client: VualtoClient,
+    *,
+    destination_id: Guid | None = None,
+    target: Target | None = None,
+    content_id_contains: str | None = None,
+    order_by: DateField | None = None,
+    since: Moment | None = None,
+    until: Moment | None = None,
+) -> list[PublicationSummary]:
+    """The client's live publications that meet every filter given, from all pages."""
+    query = _query(target, content_id_contains, order_by, since, until)
+    return _search(client, client.live, destination_id, query)
+
+
+def get_vod_publications(
+    client: VualtoClient,
+    *,
+    destination_id: Guid | None = None,
+    target: Target | None = None,
+    content_id_contains: str | None = None,
+    order_by: DateField | None = None,
+    since: Moment | None = None,
+    until: Moment | None = None,
+) -> list[PublicationSummary]:
+    """The client's VOD publications that meet every filter given, from all pages."""
+    query = _query(target, content_id_contains, order_by, since, until)
+    return _search(client, client.vod, destination_id, query)
+
+
+def get_live_statistics(client: VualtoClient, *, publication_id: Guid) -> LiveStatistics:
+    """The audience of a live publication on Facebook or YouTube, at this moment."""
+    path = f"/livepublications/stats/{segment(publication_id)}"
+    reply = client.request("GET", path, _StatisticsReply, params={"noCache": True})
+    counts = {name: count for name, count in reply.details.items() if isinstance(count, int)}
+    viewers = counts.get("liveViews", counts.get("concurrentViewers"))
+    return LiveStatistics(target=reply.target_label, viewers=viewers, counts=counts)
+
+
+def _query(
+    target: str | None,
+    content: str | None,
+    order_by: str | None,
+    since: str | None,
+    until: str | None,
+) -> Values:
+    if since and until and until <= since:
+        raise InputError([Problem("until", "must be later than since")])
+    filters = {"targetFilter": target, "contentIdFilter": content, "from": since, "to": until}
+    return {"noCache": True, **without_none(filters | {"orderBy": order_by})}
+
+
+def _search(
+    client: VualtoClient, publications: Publications, destination_id: str | None, query: Values
+) -> list[PublicationSummary]:
+    ours = client.destinations.all()
+    return [
+        PublicationSummary(
+            id=reply.id,
+            destination_id=reply.destination_id,
+            content_id=reply.content_id,
+            target=reply.target_label,
+            state=reply.state,
+            date_created=reply.date_created or None,
+            date_started=reply.date_started or None,
+            date_completed=reply.date_completed or None,
+        )
+        for reply in publications.search(query).values()
+        if reply.destination_id in ours and destination_id in (None, reply.destination_id)
+    ]

@@ -1,0 +1,114 @@
+"""VUALTO's objects as it sends them."""
+
+import json
+from typing import Annotated
+
+from pydantic import AfterValidator, Field
+
+from pulumi_patchbay.core.models import Reply
+from pulumi_patchbay.core.values import Values
+from pulumi_patchbay.vualto.targets import target_name
+
+_Id = Annotated[str, Field(min_length=1), AfterValidator(str.lower)]
+
+
+class TargetedReply(Reply):
+    target: int | str
+
+    @property
+    def target_name(self) -> str | None:
+        return target_name(self.target)
+
+    @property
+    def target_label(self) -> str:
+        return self.target_name or str(self.target)
+
+
+class PropertyReply(Reply):
+    id: _Id
+    category: str
+    key: str
+    value: str | None = None
+
+
+class DestinationReply(TargetedReply):
+    id: _Id
+    name: str
+    client: str
+    active: bool
+    config_json: str | None = Field(repr=False)
+    link: str | None = None
+    destination_properties: list[PropertyReply] | None = None
+
+    @property
+    def config(self) -> Values | None:
+        """With the platform's access tokens in it. `None` if it is not a JSON object."""
+        try:
+            config = json.loads(self.config_json or "{}")
+        except (ValueError, RecursionError):
+            return None
+        return config if isinstance(config, dict) else None
+
+    @property
+    def properties(self) -> dict[str, dict[str, str]] | None:
+        """By category and key, if the reply tells them."""
+        if self.destination_properties is None:
+            return None
+        properties: dict[str, dict[str, str]] = {}
+        for each in self.destination_properties:
+            properties.setdefault(each.category, {})[each.key] = each.value or ""
+        return properties
+
+
+class ActivationReply(Reply):
+    action_required: bool
+    action_title: str | None = None
+    action_description: str | None = None
+
+
+class IngestionReply(Reply):
+    rtmp_server_url: str | None = None
+    rtmp_stream_name: str | None = Field(None, repr=False)
+    rtmp_application_name: str | None = None
+    is_primary: bool | None = None
+    is_ssl: bool | None = None
+
+
+class DetailsReply(Reply):
+    """The fields that all targets share. Each target's own are among the extra ones."""
+
+    link: str | None = None
+    embed_html: str | None = None
+    ingestion_details: list[IngestionReply] | None = None
+
+
+class CallbackReply(Reply):
+    url: str | None = None
+
+
+class PublicationReply(TargetedReply):
+    id: _Id
+    destination_id: _Id
+    content_id: str
+    publication_state: int | str
+    publication_state_string: str | None = None
+    transaction_id: str | None = None
+    date_created: str | None = None
+    date_started: str | None = None
+    date_completed: str | None = None
+    details: DetailsReply | None = None
+    callbacks: list[CallbackReply] | None = None
+
+    @property
+    def state(self) -> str:
+        return self.publication_state_string or str(self.publication_state)
+
+    @property
+    def target_details(self) -> Values:
+        return (self.details and self.details.model_extra) or {}
+
+
+class PublicationsPage(Reply):
+    results: list[PublicationReply]
+    total_count: int
+    page_number: int

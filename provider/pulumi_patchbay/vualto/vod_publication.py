@@ -1,0 +1,125 @@
+"""A video in a destination."""
+
+from collections.abc import Mapping
+from typing import Annotated, ClassVar, Literal
+
+from pydantic import Field
+
+from pulumi_patchbay.core.marks import IF_SET, REPLACES, UNORDERED
+from pulumi_patchbay.core.times import Moment
+from pulumi_patchbay.vualto.fields import IngestionType, Privacy, in_any_case
+from pulumi_patchbay.vualto.publication import (
+    Details,
+    Form,
+    Publication,
+    PublicationInputs,
+    PublicationOutputs,
+)
+from pulumi_patchbay.vualto.publications import Publications
+
+_License = Annotated[Literal["creativeCommon", "youTube"], in_any_case("creativeCommon", "youTube")]
+
+
+class VodDetails(Details):
+    """A field's prefix names its target: `fb_`, `yt_` or `tw_`."""
+
+    fb_title: str | None = None
+    """The post's title. Required for Facebook."""
+    fb_description: str | None = None
+    """The post's text. Required for Facebook."""
+    fb_no_story: Annotated[bool | None, IF_SET] = None
+    """Keeps the video out of the page's feed."""
+    fb_embeddable: Annotated[bool | None, IF_SET] = None
+    """Whether other sites may embed the video."""
+    fb_content_category: Annotated[str | None, IF_SET] = None
+    """One of Facebook's content categories, such as `SPORTS`."""
+    fb_expiration: Annotated[Moment | None, IF_SET] = None
+    """When the video expires."""
+    fb_expiration_type: Annotated[Literal["expire_and_delete", "expire_only"] | None, IF_SET] = None
+    """Whether an expired video is also deleted."""
+    fb_publish_time: Annotated[Moment | None, IF_SET] = None
+    """When the video is published."""
+    fb_content_tags: Annotated[list[str] | None, UNORDERED] = None
+    """Facebook's content tags."""
+    fb_custom_labels: Annotated[list[str] | None, UNORDERED] = None
+    """Labels of your own."""
+    fb_name: Annotated[str | None, IF_SET] = None
+    """The video's name."""
+    yt_title: str | None = None
+    """The video's title. Required for YouTube."""
+    yt_description: str | None = None
+    """The video's description. Required for YouTube."""
+    yt_category_id: Annotated[int | None, Field(ge=1)] = None
+    """A category from `get_metadata`. Required for YouTube."""
+    yt_privacy_status: Privacy | None = None
+    """Who can watch. Required for YouTube."""
+    yt_license: _License | None = None
+    """The video's licence. Required for YouTube."""
+    yt_ingestion_type: Annotated[IngestionType | None, IF_SET] = None
+    """How the video reaches YouTube."""
+    yt_tags: Annotated[list[str] | None, UNORDERED] = None
+    """The video's tags."""
+    yt_default_audio_language: Annotated[str | None, IF_SET] = None
+    """The language that is spoken, such as `en`."""
+    yt_default_language: Annotated[str | None, IF_SET] = None
+    """The language of the title and description."""
+    yt_embeddable: Annotated[bool | None, IF_SET] = None
+    """Whether other sites may embed the video."""
+    yt_public_stats: Annotated[bool | None, IF_SET] = None
+    """Whether viewers see its statistics."""
+    yt_publish_time: Annotated[Moment | None, IF_SET] = None
+    """When the video is published."""
+    yt_recording_date: Annotated[Moment | None, IF_SET] = None
+    """When it was recorded."""
+    tw_title: Annotated[str | None, REPLACES] = None
+    """The tweet's text. Required for Twitter."""
+
+
+class VodInputs(PublicationInputs):
+    forms: ClassVar[Mapping[str, Form]] = {
+        "Facebook": Form(
+            required=("fb_title", "fb_description"),
+            update_only=(
+                "fb_content_category",
+                "fb_expiration",
+                "fb_expiration_type",
+                "fb_publish_time",
+                "fb_content_tags",
+                "fb_custom_labels",
+                "fb_name",
+            ),
+            platform_id="fb_videoId",
+        ),
+        "YouTube": Form(
+            required=(
+                "yt_title",
+                "yt_description",
+                "yt_category_id",
+                "yt_privacy_status",
+                "yt_license",
+            ),
+            needs_config=("yt_region",),
+            platform_id="yt_videoId",
+        ),
+        "Twitter": Form(required=("tw_title",), platform_id="tw_tweetId"),
+    }
+
+    target: Annotated[Literal["Facebook", "YouTube", "Twitter"], REPLACES]
+    """The destination's target. Write it out, so that the first preview can check `details`."""
+    details: VodDetails = Field(default_factory=VodDetails)
+    """What the platform shows."""
+
+
+class VodPublication(Publication[VodInputs, PublicationOutputs]):
+    """A video on Facebook, YouTube or Twitter.
+
+    `pulumi up` does not wait for the upload. A refresh brings `state` and `link` up to date.
+    """
+
+    inputs = VodInputs
+    outputs = PublicationOutputs
+    details = VodDetails
+
+    @property
+    def calls(self) -> Publications:
+        return self.client.vod
