@@ -179,7 +179,8 @@ class Destination(Kind[VualtoClient, DestinationInputs, DestinationOutputs]):
 
     def _observe(self, reply: DestinationReply, instruction: str | None = None) -> State:
         instruction = None if reply.active else instruction
-        config, target = reply.config, reply.target_name
+        target = reply.target_name
+        config = None if reply.config_json is None else reply.config
         inputs = {
             "name": reply.name,
             "target": target or UNKNOWN,

@@ -99,17 +99,17 @@ def get_destinations(
 def get_metadata(
     client: VualtoClient,
     *,
-    name: Metadata,
+    metadata: Metadata,
     region: str | None = None,
     destination_id: Guid | None = None,
 ) -> dict[str, str]:
     """The values that YouTube permits, each with its title. Video categories depend on a `region`,
     or on that of a destination.
     """
-    if name == "YouTubeVideoCategories" and not (region or destination_id):
+    if metadata == "YouTubeVideoCategories" and not (region or destination_id):
         raise InputError([Problem("region", "is required for categories; or give destination_id")])
     path = "/destination/metadata" + (f"/{segment(destination_id)}" if destination_id else "")
-    query = without_none({"metadata": name, "target": "YouTube", "youtubeRegions": region})
+    query = without_none({"metadata": metadata, "target": "YouTube", "youtubeRegions": region})
     return client.request("GET", path, _MetadataReply, params=query).data
 
 

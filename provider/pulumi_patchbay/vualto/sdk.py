@@ -812,7 +812,7 @@ def get_destinations_output(
 
 def get_metadata(
     *,
-    name: Literal[
+    metadata: Literal[
         "YouTubeRegions", "YouTubeVideoCategories", "YouTubePrivacyStatus", "YouTubeLicense"
     ],
     region: str | None = None,
@@ -830,14 +830,14 @@ def get_metadata(
             "vualto",
             "get_metadata",
             account,
-            {"name": name, "region": region, "destination_id": destination_id},
+            {"metadata": metadata, "region": region, "destination_id": destination_id},
         ),
     )
 
 
 def get_metadata_output(
     *,
-    name: Input[
+    metadata: Input[
         Literal[
             "YouTubeRegions", "YouTubeVideoCategories", "YouTubePrivacyStatus", "YouTubeLicense"
         ]
@@ -851,7 +851,7 @@ def get_metadata_output(
         "vualto",
         "get_metadata",
         account,
-        {"name": name, "region": region, "destination_id": destination_id},
+        {"metadata": metadata, "region": region, "destination_id": destination_id},
     )
 
 
