@@ -33,11 +33,14 @@ class Project:
         ignored = shutil.ignore_patterns("Pulumi.*.yaml")
         shutil.copytree(EXAMPLES / name, self.folder, dirs_exist_ok=True, ignore=ignored)
 
-    def start(self, *command):
-        """Starts a command in the project, in a process group of its own."""
+    def _init_stack(self):
         if not self._has_stack:
             self._has_stack = True
             self.pulumi("stack", "init", "test")
+
+    def start(self, *command):
+        """Starts a command in the project, in a process group of its own."""
+        self._init_stack()
         return subprocess.Popen(
             command,
             cwd=self.folder,
@@ -100,3 +103,13 @@ class Project:
             for each in latest.get("resources") or ()
             if each["type"].startswith("pulumi-python:dynamic/")
         }
+
+    def patchbay(self, *arguments, status=0):
+        """What one of our commands prints on stdout, or on stderr if it fails."""
+        self._init_stack()
+        done = subprocess.run(
+            ["patchbay", *arguments], cwd=self.folder, env=self.env, capture_output=True, text=True
+        )
+        assert done.returncode == status, done.stdout + done.stderr
+        assert "Traceback" not in done.stderr, done.stderr
+        return done.stdout if status != 1 else done.stdout + done.stderr

@@ -153,7 +153,7 @@ class Stack:
 
     def _register(self, provider, name, planned):
         old = self.state.get(name)
-        news = self._resolve(self.program[name].properties(), planned or {})
+        news = self.resolve(self.program[name].properties(), planned or {})
         checked = provider.check(reveal(old.inputs) if old else {}, reveal(news))
         if checked.failures:
             raise Failed("\n".join(failure.reason for failure in checked.failures))
@@ -183,7 +183,7 @@ class Stack:
         for other, entry in self.program.items():
             refs = {leaf.name for leaf in leaves(entry.values) if isinstance(leaf, Ref)}
             if refs & going.keys() and (old := self.state.get(other)):
-                probe = reveal(self._resolve(entry.properties(), going))
+                probe = reveal(self.resolve(entry.properties(), going))
                 if provider.diff(old.id, reveal(old.outputs), probe).replaces:
                     going[other] = "replace"
         return going
@@ -202,13 +202,13 @@ class Stack:
             provider.delete(self.state[name].id, reveal(self.state[name].outputs))
             del self.state[name]
 
-    def _resolve(self, value, planned):
+    def resolve(self, value, planned):
         if isinstance(value, Ref):
             step = planned.get(value.name)
             known = step is None or (step == "update" and value.output == "id")
             return self.state[value.name][value.output] if known else UNKNOWN
         if isinstance(value, dict):
-            return {key: self._resolve(item, planned) for key, item in value.items()}
+            return {key: self.resolve(item, planned) for key, item in value.items()}
         if isinstance(value, list):
-            return [self._resolve(item, planned) for item in value]
+            return [self.resolve(item, planned) for item in value]
         return value

@@ -20,7 +20,11 @@ def open_pool(url: str, timeout: float) -> httpx.Client:
             trust_env=secure,
             timeout=timeout,
             limits=httpx.Limits(max_connections=None, max_keepalive_connections=None),
-            headers={"Accept": "application/json", "User-Agent": "pulumi-patchbay"},
+            headers={
+                "Accept": "application/json",
+                "Accept-Encoding": "gzip",
+                "User-Agent": "pulumi-patchbay",
+            },
         )
     except (OSError, ValueError, ImportError, httpx.InvalidURL) as error:
         raise SettingsError(
@@ -57,19 +61,22 @@ def exchange(
 
 
 def _take_in(response: httpx.Response, what: str, timeout: float) -> bytes:
+    # One read of gzip grows a thousandfold at most. Layers of it could fill memory in one step.
+    if response.headers.get("Content-Encoding", "").lower() not in ("", "identity", "gzip"):
+        raise _unusable(f"{what} got a reply in an encoding that was not asked for.")
     deadline = time.monotonic() + timeout * _SLOWEST_REPLY
     content = bytearray()
     for chunk in response.iter_bytes():
         content += chunk
         if len(content) > MAX_REPLY_BYTES:
-            raise OutcomeUnknown(
-                f"{what} got a reply over the limit of {MAX_REPLY_BYTES >> 20} MB.",
-                "Check that the url setting points to the vendor's API.",
-                passing=False,
-            )
+            raise _unusable(f"{what} got a reply over the limit of {MAX_REPLY_BYTES >> 20} MB.")
         if time.monotonic() > deadline:
             raise httpx.ReadTimeout("the reply is too slow")
     return bytes(content)
+
+
+def _unusable(cause: str) -> OutcomeUnknown:
+    return OutcomeUnknown(cause, "Check that the url setting is the vendor's API.", passing=False)
 
 
 def _unreachable(error: Exception, what: str, url: httpx.URL) -> PatchbayError:
