@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from pulumi_patchbay.core.clock import Clock
-from pulumi_patchbay.core.errors import WaitRanOut
+from pulumi_patchbay.core.errors import NothingDone, OutcomeUnknown, WaitRanOut
 from pulumi_patchbay.core.operation import current, note
 
 T = TypeVar("T")
@@ -21,18 +21,21 @@ class Pending:
     state: str
 
 
-def wait_for(what: str, poll: Callable[[], T | Pending], clock: Clock, *, every: float) -> T:
+def wait_for(
+    what: str, poll: Callable[[], T | Pending], clock: Clock, *, every: float, patience: float = 0
+) -> T:
     """Polls until the answer is not `Pending`. A poll raises to end the wait in failure.
 
-    `every` is in the vendor's seconds. The deadline is in real ones, and is the resource's
-    `custom_timeouts` if it has any. For one request to serve all waiters, poll a `Listing` with
-    `max_age=every`.
+    `every` is in the vendor's seconds, and so is `patience`: how long polls may go on getting no
+    usable reply. The deadline is in real ones, and is the resource's `custom_timeouts` if it has
+    any. For one request to serve all waiters, poll a `Listing` with `max_age=every`.
     """
     remaining = current().remaining()
     allowed = DEFAULT_TIMEOUT if remaining is None else remaining
     started = reminded = clock.now()
     deadline = started + allowed * clock.scale
     state = None
+    poll = _bearing_silence(poll, clock, patience)
     while isinstance(answer := poll(), Pending):
         now = clock.now()
         waited = f"{(now - started) / clock.scale:.0f} s"
@@ -46,3 +49,24 @@ def wait_for(what: str, poll: Callable[[], T | Pending], clock: Clock, *, every:
             state, reminded = answer.state, now
         clock.sleep(min(every, deadline - now))
     return answer
+
+
+def _bearing_silence(
+    poll: Callable[[], T | Pending], clock: Clock, patience: float
+) -> Callable[[], T | Pending]:
+    """The vendor's work goes on while its API is down, so that need not end the wait."""
+    silent_since: float | None = None
+
+    def patient_poll() -> T | Pending:
+        nonlocal silent_since
+        try:
+            answer = poll()
+        except (OutcomeUnknown, NothingDone):
+            silent_since = clock.now() if silent_since is None else silent_since
+            if clock.now() >= silent_since + patience:
+                raise
+            return Pending("unknown, as the vendor gives no usable reply")
+        silent_since = None
+        return answer
+
+    return patient_poll
