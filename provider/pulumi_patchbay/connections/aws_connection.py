@@ -1,0 +1,170 @@
+"""A peering with AWS over a circuit that ends on a partner interconnect."""
+
+from dataclasses import replace
+from typing import Annotated
+
+from pydantic import Field
+
+from pulumi_patchbay.connections import outage
+from pulumi_patchbay.connections.capacity import MAKE_ROOM, vlans_in_use
+from pulumi_patchbay.connections.client import ConnectionsClient
+from pulumi_patchbay.connections.feed import LISTED_WITHIN
+from pulumi_patchbay.connections.fields import ServiceId, Vlan
+from pulumi_patchbay.connections.peering import Peering, PeeringInputs, built, told, with_picks
+from pulumi_patchbay.connections.replies import CREATING, DELETING, CloudConnection, VlanReply
+from pulumi_patchbay.core.canonical import plain
+from pulumi_patchbay.core.diff import Change, diff
+from pulumi_patchbay.core.errors import Refused
+from pulumi_patchbay.core.kind import Kind, Observed
+from pulumi_patchbay.core.marks import REPLACES, SECRET, RefersTo
+from pulumi_patchbay.core.models import Outputs
+from pulumi_patchbay.core.values import UNKNOWN, has_unknown
+
+
+class AwsConnectionInputs(PeeringInputs):
+    evc_service_id: Annotated[ServiceId, REPLACES, RefersTo("Evc")]
+    """The circuit that carries it, which may be a provisioned one."""
+    uni: Annotated[ServiceId, REPLACES] = Field(serialization_alias="uniServiceId")
+    """The partner interconnect at an end of that circuit."""
+    vlan: Annotated[Vlan, REPLACES] = Field(serialization_alias="ceVlan")
+    """The VLAN to AWS, by which a lost order is found again. `get_vlans` gives the free ones."""
+    allow_outage: outage.AllowOutage = False
+    """Lets a replacement that keeps `uni` and `vlan` disconnect the old connection first."""
+
+
+class AwsConnectionOutputs(Outputs):
+    status: str
+    """The vendor's state, such as `active` or `error_deleting`."""
+    request_id: str
+    """The latest request to connect or disconnect it."""
+    peering: Peering | None = None
+    """The virtual interface as it was built."""
+    bgp_key: Annotated[str | None, SECRET] = Field(default=None, repr=False)
+    """The BGP key in use, whether it was given or generated."""
+
+
+Found = Observed[AwsConnectionOutputs]
+
+
+class AwsConnection(Kind[ConnectionsClient, AwsConnectionInputs, AwsConnectionOutputs]):
+    """A billed virtual interface to AWS, over a circuit that ends on a partner interconnect."""
+
+    inputs = AwsConnectionInputs
+    outputs = AwsConnectionOutputs
+    natural_key = "VLAN on the interconnect"
+    billed = True
+    appears_within = LISTED_WITHIN
+
+    def keys(self, desired: AwsConnectionInputs) -> set[str]:
+        return {f"VLAN {desired.vlan} on {desired.uni}"}
+
+    def find(self, desired: AwsConnectionInputs) -> list[Found]:
+        return [
+            self._observe(each, self._circuit_of(each))
+            for each in self.client.clouds.live()
+            if (each.profile.uni_service_id, each.profile.ce_vlan) == (desired.uni, desired.vlan)
+        ]
+
+    def list_all(self) -> list[Found]:
+        ends = self._circuit_ends()
+        live = self.client.clouds.live()
+        return [self._observe(each, self._circuit_of(each)) for each in live if each.id not in ends]
+
+    def read(self, id: str, known: Found | None) -> Found | None:
+        connection = self.client.clouds.get(id.strip(), in_state=known is not None)
+        if connection is None:
+            return None
+        return self._observe(connection, None if known else self._circuit_of(connection))
+
+    def before_create(self, desired: AwsConnectionInputs) -> None:
+        self._require_circuit(desired)
+        reply = self.client.get("/ceVlans", VlanReply, source="aws", uniServiceId=desired.uni)
+        if desired.vlan not in (free := reply.ce_vlans.ce_vlans_available):
+            raise Refused(vlans_in_use([desired.vlan], desired.uni, free), reply.trace, MAKE_ROOM)
+
+    def create(self, desired: AwsConnectionInputs) -> Found:
+        body = {"cloudProvider": "aws", "awsConnectionProfile": desired.profile()}
+        accepted = self.client.submit("POST", "/cloudNetworks", body)
+        outputs = AwsConnectionOutputs(status=CREATING, request_id=accepted.request_id)
+        return self.observed(accepted.id, plain(desired), outputs)
+
+    def settle(self, observed: Found) -> Found:
+        status, request_id = observed.outputs.status, observed.outputs.request_id
+        if status not in (CREATING, DELETING):
+            return observed
+        connection = self.client.clouds.await_ready(observed.id, status, request_id)
+        return self._observe(connection, observed.inputs["evc_service_id"])
+
+    def review(
+        self, changes: list[Change], known: Found, desired: AwsConnectionInputs
+    ) -> list[Change]:
+        """Spelling out a value that the vendor picked replaces nothing."""
+        wanted = plain(desired)
+        held = with_picks(known.inputs, wanted, known.outputs.peering, known.outputs.bgp_key)
+        differing = {change.path for change in diff(self.inputs, held, wanted)}
+        return [
+            c if c.path in differing or has_unknown(c.desired) else replace(c, replaces=False)
+            for c in changes
+        ]
+
+    def before_replace(
+        self, known: Found, desired: AwsConnectionInputs, *, deletes_first: bool
+    ) -> None:
+        if deletes_first:
+            shared = self.keys(self.typed(known)) & self.keys(desired)
+            way_round = "give it another vlan"
+            outage.require_consent(
+                known.id, shared, allowed=desired.allow_outage, way_round=way_round
+            )
+            outage.announce(known.id)
+            self._require_circuit(desired)
+
+    def update(self, known: Found, desired: AwsConnectionInputs) -> Found:
+        """Nothing changes at the vendor: the program has only spelt out what it picked."""
+        peering, key = known.outputs.peering, known.outputs.bgp_key
+        return replace(known, inputs=with_picks(known.inputs, plain(desired), peering, key))
+
+    def delete(self, known: Found) -> None:
+        body = {"cloudProvider": "aws", "cloudNetworkId": known.id}
+        self.client.clouds.disconnect(
+            known.id, lambda: self.client.submit("DELETE", "/cloudNetworks", body, repeatable=True)
+        )
+        self.client.capacity.release()
+
+    def _require_circuit(self, desired: AwsConnectionInputs) -> None:
+        circuit = self.client.require_circuit(desired.evc_service_id)
+        if desired.uni not in (unis := [end.uni_service_id for end in circuit.ends]):
+            raise Refused(
+                f"uni: {desired.uni} is not an end of {circuit.id}.",
+                self.client.circuits.feed.trace,
+                f"Give the one that is a partner interconnect: {' or '.join(unis)}.",
+            )
+
+    def _circuit_ends(self) -> dict[str, str]:
+        """The connections that are the AWS end of a circuit, each with that circuit."""
+        circuits = self.client.circuits.live()
+        return {end.id: each.id for each in circuits for end in each.cloud_ends() if end}
+
+    def _circuit_of(self, connection: CloudConnection) -> str | None:
+        """A connection does not name its circuit, but a circuit lists its connections."""
+        if circuit_id := self._circuit_ends().get(connection.id):
+            raise Refused(
+                f"{connection.id}, with VLAN {connection.profile.ce_vlan}, is the AWS end of "
+                f"{circuit_id}, and belongs to that Evc.",
+                "Give the AwsConnection another vlan.",
+            )
+        for feed in (self.client.circuits.feed, self.client.provisioned):
+            for circuit in feed.all().values():
+                if any(each.id == connection.id for each in circuit.cloud_connections):
+                    return circuit.id
+        return None
+
+    def _observe(self, connection: CloudConnection, circuit_id: str | None) -> Found:
+        outputs = AwsConnectionOutputs(
+            status=connection.status,
+            request_id=connection.profile.request_id,
+            peering=built(connection),
+            bgp_key=connection.profile.bgp_authentication_key or None,
+        )
+        inputs = told(connection) | {"evc_service_id": circuit_id or UNKNOWN}
+        return self.observed(connection.id, inputs, outputs)

@@ -1,0 +1,124 @@
+"""Checks an order against what is free, counting the other orders of this run."""
+
+import threading
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from pulumi_patchbay.connections.feed import Feed
+from pulumi_patchbay.connections.fields import USABLE_VLANS, show_bandwidth, show_vlans
+from pulumi_patchbay.connections.replies import Interconnect, Port
+from pulumi_patchbay.core.errors import Refused
+
+MAKE_ROOM = "Nothing was changed. Ask for what is free, or make room first."
+
+
+@dataclass(frozen=True)
+class Demand:
+    """What one end of a circuit takes from a port. With no `uni`, any in the `region` will do."""
+
+    uni: str | None
+    vlans: frozenset[int]
+    bandwidth: int = 0
+    region: str | None = None
+
+    def shows_in(self, port: Port) -> bool:
+        return port.id == self.uni and not self.vlans.isdisjoint(port.ce_vlans_in_use)
+
+
+class Capacity:
+    """The ports are listed once, so each order that passes is booked until the list shows it."""
+
+    def __init__(self, unis: Feed[Port], interconnects: Feed[Interconnect]) -> None:
+        self._unis = unis
+        self._interconnects = interconnects
+        self._lock = threading.Lock()
+        self._booked: dict[Demand, Sequence[Demand]] = {}
+        """Each demand, with what the circuit that it replaces has yet to give back."""
+
+    def book(self, demands: Sequence[Demand], replacing: Sequence[Demand] = ()) -> None:
+        """Raises unless all the demands fit, once those in `replacing` are gone."""
+        with self._lock:
+            for demand in demands:
+                self._booked.pop(demand, None)  # A replacement is checked at plan and at order.
+            if problems := [p for each in demands for p in self._problems(each, replacing)]:
+                raise Refused(
+                    *problems,
+                    self._unis.trace or self._interconnects.trace,
+                    MAKE_ROOM,
+                )
+            self._booked |= {each: replacing for each in demands if each.uni and each.vlans}
+
+    def release(self, demands: Sequence[Demand] = ()) -> None:
+        """Notes that an order came to nothing, or that a circuit or a VLAN is gone."""
+        with self._lock:
+            gone = {(each.uni, each.vlans) for each in demands}
+            self._booked = {
+                demand: [each for each in replacing if (each.uni, each.vlans) not in gone]
+                for demand, replacing in self._booked.items()
+                if demand not in demands
+            }
+            self._unis.doubt()
+            self._interconnects.doubt()
+
+    def _problems(self, demand: Demand, replacing: Sequence[Demand]) -> list[str]:
+        if not (ports := self._ports_for(demand)):
+            return [self._no_port(demand)]
+        shortfalls = [list(self._shortfalls(demand, port, replacing)) for port in ports]
+        return [line for lines in shortfalls for line in lines] if all(shortfalls) else []
+
+    def _ports_for(self, demand: Demand) -> list[Port]:
+        if not demand.region and (uni := self._unis.all().get(demand.uni or "")):
+            return [uni]
+        return [
+            port
+            for port in self._interconnects.all().values()
+            if demand.uni in (None, port.id) and demand.region in (None, port.partner.region)
+        ]
+
+    def _no_port(self, demand: Demand) -> str:
+        if not demand.region:
+            known = ", ".join(sorted(self._unis.all())) or "none"
+            return f"The account has no UNI {demand.uni}. Its UNIs are: {known}."
+        ports = self._interconnects.all().values()
+        known = ", ".join(sorted(f"{port.id} ({port.partner.region})" for port in ports)) or "none"
+        wanted = f"interconnect {demand.uni}" if demand.uni else "interconnect"
+        return f"There is no {wanted} to AWS in {demand.region}. The interconnects are: {known}."
+
+    def _shortfalls(self, demand: Demand, port: Port, replacing: Sequence[Demand]) -> Iterator[str]:
+        returned = _held(replacing, port)
+        booked = self._booked_on(port)
+        bandwidth = max(port.bandwidth_available + returned.bandwidth - booked.bandwidth, 0)
+        if demand.bandwidth > bandwidth:
+            others = f", after {show_bandwidth(booked.bandwidth)} for this run's other orders"
+            yield (
+                f"bandwidth: {show_bandwidth(demand.bandwidth)} does not fit on {port.id}, which "
+                f"has {show_bandwidth(bandwidth)} free"
+                f"{' with the old circuit gone' if returned.bandwidth else ''}"
+                f"{others if booked.bandwidth else ''}."
+            )
+        vlans = returned.vlans.union(port.ce_vlans_available) - booked.vlans
+        if taken := demand.vlans - vlans:
+            yield vlans_in_use(taken, port.id, vlans)
+
+    def _booked_on(self, port: Port) -> Demand:
+        """What this run's orders will take beyond what the port's listing shows."""
+        pending = []
+        for demand, replacing in self._booked.items():
+            old = _held(replacing, port)
+            if demand.uni == port.id and (old.vlans or not demand.shows_in(port)):
+                pending.append(replace(demand, bandwidth=max(demand.bandwidth - old.bandwidth, 0)))
+        return _total(pending)
+
+
+def vlans_in_use(taken: Iterable[int], place: str, free: Iterable[int]) -> str:
+    usable = (vlan for vlan in free if vlan in USABLE_VLANS)
+    return f"VLAN {show_vlans(taken)} is in use on {place}. Free there: {show_vlans(usable)}."
+
+
+def _held(demands: Sequence[Demand], port: Port) -> Demand:
+    return _total([each for each in demands if each.shows_in(port)])
+
+
+def _total(demands: Sequence[Demand]) -> Demand:
+    vlans = frozenset(vlan for each in demands for vlan in each.vlans)
+    return Demand(None, vlans, sum(each.bandwidth for each in demands))

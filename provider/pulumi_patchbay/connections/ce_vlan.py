@@ -1,0 +1,104 @@
+"""One VLAN on a circuit that is managed elsewhere."""
+
+from typing import Annotated
+
+from pulumi_patchbay.connections.capacity import MAKE_ROOM, vlans_in_use
+from pulumi_patchbay.connections.client import ConnectionsClient
+from pulumi_patchbay.connections.feed import LISTED_WITHIN
+from pulumi_patchbay.connections.fields import USABLE_VLANS, ServiceId, Vlan
+from pulumi_patchbay.connections.replies import Circuit
+from pulumi_patchbay.connections.vlans import CircuitVlans, carried, vlan_demands
+from pulumi_patchbay.core.errors import Refused
+from pulumi_patchbay.core.kind import Kind, Observed
+from pulumi_patchbay.core.marks import REPLACES, RefersTo
+from pulumi_patchbay.core.models import Inputs, Outputs
+
+
+class CeVlanInputs(Inputs):
+    evc_service_id: Annotated[ServiceId, REPLACES, RefersTo("Evc")]
+    """The circuit, which may be a provisioned one."""
+    vlan: Annotated[Vlan, REPLACES]
+    """The customer VLAN, from 2 to 4094. It is added at both ends."""
+
+
+class CeVlanOutputs(Outputs):
+    request_id: str | None = None
+    """The request that added it, if this stack sent one."""
+
+
+class CeVlan(Kind[ConnectionsClient, CeVlanInputs, CeVlanOutputs]):
+    """A VLAN on a circuit that is managed elsewhere. Its id is `CIRCUIT:VLAN`."""
+
+    inputs = CeVlanInputs
+    outputs = CeVlanOutputs
+    natural_key = "VLAN on the circuit"
+    billed = True
+    appears_within = LISTED_WITHIN
+
+    def keys(self, desired: CeVlanInputs) -> set[str]:
+        return {f"VLAN {desired.vlan} on {desired.evc_service_id}"}
+
+    def find(self, desired: CeVlanInputs) -> list[Observed[CeVlanOutputs]]:
+        vlans = CircuitVlans(self.client, desired.evc_service_id)
+        vlans.await_idle()
+        held = vlans.has(desired.vlan)
+        return [self._observe(desired.evc_service_id, desired.vlan)] if held else []
+
+    def list_all(self) -> list[Observed[CeVlanOutputs]]:
+        """The VLANs of a dynamic circuit are listed with its `Evc`."""
+        return [
+            self._observe(circuit.id, vlan)
+            for circuit in self.client.provisioned.all().values()
+            for vlan in sorted(carried(circuit))
+            if vlan in USABLE_VLANS
+        ]
+
+    def read(
+        self, id: str, known: Observed[CeVlanOutputs] | None
+    ) -> Observed[CeVlanOutputs] | None:
+        circuit_id, vlan = _split(id)
+        if not CircuitVlans(self.client, circuit_id).has(vlan):
+            return None
+        return self._observe(circuit_id, vlan, known.outputs.request_id if known else None)
+
+    def before_create(self, desired: CeVlanInputs) -> None:
+        circuit = self.client.require_circuit(desired.evc_service_id)
+        if isinstance(circuit, Circuit):
+            self.client.capacity.book(vlan_demands(circuit, {desired.vlan}))
+        elif desired.vlan not in (free := circuit.evc.ce_vlans_available):
+            problem = vlans_in_use([desired.vlan], f"an end of {circuit.id}", free)
+            raise Refused(problem, self.client.provisioned.trace, MAKE_ROOM)
+
+    def create(self, desired: CeVlanInputs) -> Observed[CeVlanOutputs]:
+        request_id = CircuitVlans(self.client, desired.evc_service_id).submit("POST", desired.vlan)
+        return self._observe(desired.evc_service_id, desired.vlan, request_id)
+
+    def settle(self, observed: Observed[CeVlanOutputs]) -> Observed[CeVlanOutputs]:
+        if request_id := observed.outputs.request_id:
+            circuit_id, vlan = _split(observed.id)
+            CircuitVlans(self.client, circuit_id).complete("POST", vlan, request_id)
+        return observed
+
+    def update(
+        self, known: Observed[CeVlanOutputs], desired: CeVlanInputs
+    ) -> Observed[CeVlanOutputs]:
+        return known  # Both inputs replace.
+
+    def delete(self, known: Observed[CeVlanOutputs]) -> None:
+        circuit_id, vlan = _split(known.id)
+        CircuitVlans(self.client, circuit_id).remove(vlan)
+
+    def _observe(
+        self, circuit_id: str, vlan: int, request_id: str | None = None
+    ) -> Observed[CeVlanOutputs]:
+        inputs = {"evc_service_id": circuit_id, "vlan": vlan}
+        return self.observed(f"{circuit_id}:{vlan}", inputs, CeVlanOutputs(request_id=request_id))
+
+
+def _split(id: str) -> tuple[str, int]:
+    circuit_id, _, vlan = id.strip().rpartition(":")
+    if not (circuit_id and vlan.isdecimal() and len(vlan) <= 4):
+        raise Refused(
+            f"{id} is not the id of a CeVlan.", "Write CIRCUIT:VLAN, as in VLXX/D00001/LVLC:11."
+        )
+    return circuit_id, int(vlan)

@@ -1,0 +1,140 @@
+"""One billing account at Dynamic Connections: its errors, its lists and its writes."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
+from functools import partial
+from typing import Any, TypeVar
+
+import httpx
+from pydantic import ValidationError
+
+from pulumi_patchbay.connections import replies
+from pulumi_patchbay.connections.auth import DigestAuth, OAuth
+from pulumi_patchbay.connections.capacity import Capacity
+from pulumi_patchbay.connections.feed import Feed
+from pulumi_patchbay.connections.services import Services
+from pulumi_patchbay.connections.settings import ConnectionsSettings
+from pulumi_patchbay.core.client import Client, Complaint
+from pulumi_patchbay.core.errors import Refused
+from pulumi_patchbay.core.times import format_moment
+from pulumi_patchbay.core.values import Values
+
+T = TypeVar("T")
+
+BASE = "/Network/v2/DynamicConnection"
+
+_VALIDATION = re.compile(r"\b(missing|invalid) parameter\b|\bis (missing|invalid)\b", re.IGNORECASE)
+_JOBS_KEPT = timedelta(
+    days=7
+)  # With no start time, each poll would bring every request since 2016.
+
+
+class ConnectionsClient(Client[ConnectionsSettings]):
+    title = "Level 3"
+
+    def __init__(self, settings: ConnectionsSettings, namespace: str) -> None:
+        super().__init__(settings, namespace)
+        self.pool.headers["Content-Type"] = "application/json"
+        if settings.client_id and settings.client_secret:
+            self.auth = OAuth(self, settings.client_id, settings.client_secret.get_secret_value())
+        elif settings.app_key and settings.secret:
+            self.auth = DigestAuth(settings.app_key, settings.secret.get_secret_value())
+
+        since = format_moment(datetime.now(UTC) - _JOBS_KEPT)
+        jobs = partial(self.get, "/requests", replies.Jobs, startTime=since)
+        dynamic = partial(self.get, "/evcs", replies.Circuits, source="dynamic")
+        provisioned = partial(self.get, "/evcs", replies.ProvisionedCircuits, source="provisioned")
+        clouds = partial(self.get, "/cloudNetworks", replies.CloudConnections, cloudProvider="aws")
+        partners = partial(self.request, "GET", f"{BASE}/partnerInterconnects")
+
+        self.circuits = Services(self, Feed(self, "circuits", dynamic), Feed(self, "jobs", jobs))
+        self.clouds = Services(
+            self,
+            Feed(self, "clouds", clouds),
+            Feed(self, "cloud jobs", partial(jobs, cloudProvider="aws")),
+        )
+        self.provisioned = Feed(self, "provisioned", provisioned)
+        self.unis = Feed(self, "unis", partial(self.get, "/unis", replies.Unis))
+        self.interconnects = Feed(self, "interconnects", partial(partners, replies.Interconnects))
+        self.capacity = Capacity(self.unis, self.interconnects)
+
+    def identity(self) -> dict[str, str]:
+        return {"billing account": self.settings.billing_account}
+
+    def trace_id(self, response: httpx.Response) -> str:
+        return str(response.headers.get("X-Level3-Mediation-Id", ""))
+
+    def complaint(self, response: httpx.Response) -> Complaint | None:
+        with suppress(ValidationError):
+            refusal = replies.TokenError.model_validate_json(response.content)
+            if response.request.url == self.settings.token_url:
+                return Complaint(
+                    f"{refusal.error} {refusal.error_description}",
+                    advice=f"Check clientId, clientSecret and scope under {self.namespace}.",
+                )
+        try:
+            error = replies.ErrorReply.model_validate_json(response.content).exception
+        except ValidationError:
+            return None
+        words = f"{error.message}: {error.detail}" if error.detail else error.message
+        if response.status_code == 503 and _VALIDATION.search(error.detail):
+            return Complaint(words, error.code, advice="Correct what the vendor names.", means="no")
+        if response.status_code == 404 and response.request.url.path.endswith(_LISTS):
+            advice = f"Check the ids, and the url setting: it must end before {BASE}."
+            return Complaint(words, error.code, advice=advice)
+        if "digest time" in words.lower():
+            return Complaint(words, error.code, advice="Set this machine's clock right.")
+        return Complaint(words, error.code)
+
+    def parse(self, response: httpx.Response, expect: Any, what: str) -> Any:
+        reply = super().parse(response, expect, what)
+        if isinstance(reply, replies.Envelope):
+            reply.trace = self._trace_line(response)
+            self.secrets.update(list(filter(None, _bgp_keys(reply))))
+        return reply
+
+    def get(self, path: str, expect: type[T], **query: str) -> T:
+        params = {"billingAccountNumber": self.settings.billing_account, **query}
+        return self.request("GET", BASE + path, expect, params=params)
+
+    def submit(
+        self, method: str, path: str, body: Values, *, repeatable: bool = False
+    ) -> replies.Accepted:
+        """Sends a write in the account's name. The vendor only queues it."""
+        sender = {
+            "userEmail": self.settings.user_email,
+            "billingAccountNumber": self.settings.billing_account,
+        }
+        return self.request(
+            method, BASE + path, replies.Accepted, json=sender | body, repeatable=repeatable
+        )
+
+    def any_circuit(self, id: str) -> replies.Circuit | replies.ProvisionedCircuit | None:
+        """A live circuit, whether it was ordered here or provisioned."""
+        if id in self.circuits.feed.all():
+            return self.circuits.get(id)
+        return self.provisioned.all().get(id)
+
+    def require_circuit(self, id: str) -> replies.Circuit | replies.ProvisionedCircuit:
+        if circuit := self.any_circuit(id):
+            return circuit
+        raise Refused(
+            f"evc_service_id: the account has no live circuit {id}.",
+            self.circuits.feed.trace,
+            "Pass an Evc's .id, or one that get_provisioned_evcs gives.",
+        )
+
+
+_LISTS = ("/evcs", "/requests", "/unis", "/partnerInterconnects", "/cloudNetworks", "/endPoints")
+
+
+def _bgp_keys(reply: replies.Envelope) -> Iterator[str]:
+    """The vendor generates keys too, and may quote one in a later error."""
+    for item in getattr(reply, "items", ()):
+        if isinstance(item, replies.Job):
+            yield item.bgp_authentication_key
+        for each in (item, *getattr(item, "cloud_connections", ())):
+            if isinstance(each, replies.CloudConnection):
+                yield each.profile.bgp_authentication_key

@@ -1,0 +1,219 @@
+"""An Ethernet circuit between two UNIs, a UNI and AWS, or two ends in AWS."""
+
+from dataclasses import replace
+from typing import Any
+
+from pulumi_patchbay.connections import outage
+from pulumi_patchbay.connections.capacity import Demand
+from pulumi_patchbay.connections.client import BASE, ConnectionsClient
+from pulumi_patchbay.connections.end_points import AWS, EndPoint, are_crossed, end_inputs
+from pulumi_patchbay.connections.evc_models import ENDS, EvcInputs, EvcOutputs
+from pulumi_patchbay.connections.feed import LISTED_WITHIN
+from pulumi_patchbay.connections.peering import built, with_picks
+from pulumi_patchbay.connections.replies import CREATING, DELETING, Accepted, Circuit
+from pulumi_patchbay.connections.vlans import CircuitVlans, carried, vlan_demands
+from pulumi_patchbay.core.canonical import plain
+from pulumi_patchbay.core.client import segment
+from pulumi_patchbay.core.diff import Change, diff
+from pulumi_patchbay.core.errors import JobFailed, Refused, VendorError
+from pulumi_patchbay.core.kind import Kind, Observed
+from pulumi_patchbay.core.values import Values, has_unknown
+
+Found = Observed[EvcOutputs]
+
+
+class Evc(Kind[ConnectionsClient, EvcInputs, EvcOutputs]):
+    """A billed Ethernet circuit: UNI to UNI, UNI to AWS, or AWS to AWS."""
+
+    inputs = EvcInputs
+    outputs = EvcOutputs
+    natural_key = "VLAN on a UNI (from AWS to AWS, the name)"
+    billed = True
+    appears_within = LISTED_WITHIN
+
+    def keys(self, desired: EvcInputs) -> set[str]:
+        demands = [end.demand() for end in desired.ends]
+        keys = {f"VLAN {vlan} on {each.uni}" for each in demands if each.uni for vlan in each.vlans}
+        if desired.is_within_aws():
+            places = " and ".join(sorted(f"{r} ({account})" for r, account in _in_aws(desired)))
+            keys.add(f'the name "{desired.name}" between {places}')
+        return keys
+
+    def find(self, desired: EvcInputs) -> list[Found]:
+        wanted = {(d.uni, vlan) for d in desired.demands() for vlan in d.vlans}
+        return [
+            self._observe(circuit, plain(desired))
+            for circuit in self.client.circuits.live()
+            if wanted & _vlans_held(circuit) or _is_namesake(circuit, desired)
+        ]
+
+    def list_all(self) -> list[Found]:
+        return [self._observe(circuit) for circuit in self.client.circuits.live()]
+
+    def read(self, id: str, known: Found | None) -> Found | None:
+        circuit = self.client.circuits.get(id.strip(), in_state=known is not None)
+        return self._observe(circuit, known.inputs if known else None) if circuit else None
+
+    def locate(self, id: str, desired: EvcInputs) -> Found | None:
+        circuit = self.client.circuits.get(id.strip())
+        return self._observe(circuit, plain(desired)) if circuit else None
+
+    def before_create(self, desired: EvcInputs) -> None:
+        self.client.capacity.book(desired.demands())
+
+    def create(self, desired: EvcInputs) -> Found:
+        body = {
+            **({"evcName": desired.name} if desired.name else {}),
+            "bandwidth": str(desired.bandwidth),
+            "cos": desired.cos,
+            "endPoint1": desired.end_point1.body(),
+            "endPoint2": desired.end_point2.body(),
+        }
+        try:
+            accepted = self.client.submit("POST", "/evcs", body)
+        except VendorError:
+            self.client.capacity.release(desired.demands())
+            raise
+        outputs = EvcOutputs(status=CREATING, request_id=accepted.request_id)
+        return self.observed(accepted.id, plain(desired), outputs)
+
+    def settle(self, observed: Found) -> Found:
+        status, request_id = observed.outputs.status, observed.outputs.request_id
+        if status not in (CREATING, DELETING):
+            return observed
+        try:
+            circuit = self.client.circuits.await_ready(observed.id, status, request_id)
+        except JobFailed:
+            self.client.capacity.release(_taken(observed))
+            raise
+        return self._observe(circuit, observed.inputs)
+
+    def review(self, changes: list[Change], known: Found, desired: EvcInputs) -> list[Change]:
+        at_ends = [change for change in changes if change.path[0] in ENDS]
+        unknown = any(has_unknown(change.desired) for change in at_ends)
+        replaces = unknown or not _ends_fit(known, plain(desired))
+        return [replace(c, replaces=replaces) if c in at_ends else c for c in changes]
+
+    def before_replace(self, known: Found, desired: EvcInputs, *, deletes_first: bool) -> None:
+        if deletes_first:
+            outage.require_consent(
+                known.id,
+                self.keys(self.typed(known)) & self.keys(desired),
+                allowed=desired.allow_outage,
+                way_round="rename it" if desired.is_within_aws() else "give it other VLANs",
+            )
+            outage.announce(known.id)
+        self.client.capacity.book(desired.demands(), _taken(known) if deletes_first else ())
+
+    def update(self, known: Found, desired: EvcInputs) -> Found:
+        circuit = self._require(known.id)
+        wanted = {vlan for end in desired.ends for vlan in end.vlans or ()}
+        recorded = {vlan for name in ENDS for vlan in known.inputs[name].get("vlans", ())}
+        held, vlans = carried(circuit), CircuitVlans(self.client, known.id)
+        # Adding comes first, so that the circuit always carries a VLAN. Only what the plan
+        # showed is removed.
+        if added := wanted - held:
+            vlans.add(added, vlan_demands(circuit, added))
+        for vlan in sorted((recorded - wanted) & held):
+            vlans.remove(vlan)
+        return self._observe(self._require(known.id), plain(desired))
+
+    def delete(self, known: Found) -> None:
+        path = f"{BASE}/evcs/{segment(known.id)}"
+        self.client.circuits.disconnect(
+            known.id, lambda: self.client.request("DELETE", path, Accepted, json={})
+        )
+        self.client.capacity.release(_taken(known))
+
+    def _require(self, id: str) -> Circuit:
+        if circuit := self.client.circuits.get(id, in_state=True):
+            return circuit
+        raise Refused(
+            f"{self.client.title} lists {id} as disconnected.",
+            self.client.circuits.feed.trace,
+            "`pulumi up --refresh` orders it again.",
+        )
+
+    def _observe(self, circuit: Circuit, like: Values | None = None) -> Found:
+        """A circuit has no direction, so its ends are put in the order of those in `like`."""
+        clouds = list(circuit.cloud_ends())
+        ends = [end_inputs(end, cloud) for end, cloud in zip(circuit.ends, clouds, strict=True)]
+        if like and are_crossed(ends, [like.get(name) for name in ENDS]):
+            ends, clouds = ends[::-1], clouds[::-1]
+        peerings = [built(cloud) if cloud else None for cloud in clouds]
+        keys = [
+            (cloud.profile.bgp_authentication_key or None) if cloud else None for cloud in clouds
+        ]
+        outputs = EvcOutputs(
+            status=circuit.status,
+            request_id=circuit.request_id,
+            evc_name=circuit.name or None,
+            start_date_time=circuit.start_date_time or None,
+            peering1=peerings[0],
+            peering2=peerings[1],
+            bgp_key1=keys[0],
+            bgp_key2=keys[1],
+        )
+        inputs = {"name": circuit.name or None, "bandwidth": circuit.bandwidth, "cos": circuit.cos}
+        return self.observed(circuit.id, inputs | dict(zip(ENDS, ends, strict=True)), outputs)
+
+
+def _vlans_held(circuit: Circuit) -> set[tuple[str, int | None]]:
+    profiles = [cloud.profile for cloud in circuit.cloud_ends() if cloud]
+    return {
+        *((end.uni_service_id, vlan) for end in circuit.ends for vlan in end.ce_vlans),
+        *((profile.uni_service_id, profile.ce_vlan) for profile in profiles),
+    }
+
+
+def _in_aws(desired: EvcInputs) -> list[tuple[str, str]]:
+    profiles = [end.aws_connection_profile for end in desired.ends]
+    return [(each.aws_region_id, each.customer_aws_account) for each in profiles if each]
+
+
+def _is_namesake(circuit: Circuit, desired: EvcInputs) -> bool:
+    """The key from AWS to AWS. An end that the reply does not show yet may be any."""
+    if not (desired.is_within_aws() and circuit.name == desired.name):
+        return False
+    ends = [end_inputs(*pair) for pair in zip(circuit.ends, circuit.cloud_ends(), strict=True)]
+
+    def may_be(end: Values, place: tuple[str, str]) -> bool:
+        if not isinstance(aws := end.get(AWS), dict):
+            return aws is not None
+        shown = aws["aws_region_id"], aws["customer_aws_account"]
+        return all(has_unknown(a) or a == b for a, b in zip(shown, place, strict=True))
+
+    places = _in_aws(desired)
+    return any(all(map(may_be, ends, order)) for order in (places, places[::-1]))
+
+
+def _ends_fit(known: Found, wanted: Values) -> bool:
+    """Whether the circuit's ends can become the wanted ones while it stays up."""
+    outputs = known.outputs
+    ends: list[Any] = [known.inputs.get(name, {}) for name in ENDS]
+    goals: list[Any] = [wanted.get(name, {}) for name in ENDS]
+    picks = [(outputs.peering1, outputs.bgp_key1), (outputs.peering2, outputs.bgp_key2)]
+    if are_crossed(ends, goals):
+        goals.reverse()
+    edits = []
+    for end, goal, pick in zip(ends, goals, picks, strict=True):
+        if isinstance(end.get(AWS), dict) and AWS in goal:
+            end = {AWS: with_picks(end[AWS], goal[AWS], *pick)}
+        if any(change.path != ("vlans",) for change in diff(EndPoint, end, goal)):
+            return False
+        before, after = set(end.get("vlans", ())), set(goal.get("vlans", ()))
+        edits.append((after - before, before - after))
+    return edits[0] == edits[1]
+
+
+def _taken(found: Found) -> list[Demand]:
+    """What a circuit takes from its two ports."""
+    bandwidth, outputs = found.inputs["bandwidth"], found.outputs
+    return [
+        Demand(aws.uni, frozenset([aws.vlan or 0]), bandwidth, aws.aws_region_id)
+        if aws
+        else Demand(end.get("uni"), frozenset(end.get("vlans", ())), bandwidth)
+        for end, aws in zip(
+            (found.inputs[name] for name in ENDS), (outputs.peering1, outputs.peering2), strict=True
+        )
+    ]

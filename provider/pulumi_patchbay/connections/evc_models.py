@@ -1,0 +1,83 @@
+"""What a program asks of a circuit, and what the vendor says of it."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, StringConstraints
+
+from pulumi_patchbay.connections.capacity import Demand
+from pulumi_patchbay.connections.end_points import EndPoint
+from pulumi_patchbay.connections.fields import Bandwidth
+from pulumi_patchbay.connections.outage import AllowOutage
+from pulumi_patchbay.connections.peering import Peering
+from pulumi_patchbay.core.errors import Problem
+from pulumi_patchbay.core.marks import AT_CREATION, REPLACES, SECRET
+from pulumi_patchbay.core.models import Inputs, Outputs, rule
+
+ENDS = ("end_point1", "end_point2")
+
+
+def _capitalized(given: Any) -> Any:
+    return given.strip().capitalize() if isinstance(given, str) else given
+
+
+class EvcInputs(Inputs):
+    name: Annotated[
+        Annotated[str, StringConstraints(strip_whitespace=True)] | None, AT_CREATION
+    ] = None
+    """A label, which the vendor cannot change later. Required from AWS to AWS."""
+    bandwidth: Annotated[Bandwidth, REPLACES]
+    """Bits per second, or text such as `100 Mbps` or `1G`."""
+    cos: Annotated[
+        Literal["Basic", "Enhanced", "Dedicated"], BeforeValidator(_capitalized), REPLACES
+    ]
+    """The class of service."""
+    end_point1: EndPoint
+    """One end. A change replaces the circuit, but for VLANs added to or taken from both ends."""
+    end_point2: EndPoint
+    """The other end."""
+    allow_outage: AllowOutage = False
+    """Lets a replacement that keeps a UNI and a VLAN disconnect the old circuit first."""
+
+    @property
+    def ends(self) -> tuple[EndPoint, EndPoint]:
+        return self.end_point1, self.end_point2
+
+    def is_within_aws(self) -> bool:
+        return all(end.aws_connection_profile for end in self.ends)
+
+    def demands(self) -> list[Demand]:
+        return [end.demand(self.bandwidth) for end in self.ends]
+
+    @rule
+    def _can_be_found_again(self) -> Iterator[Problem]:
+        if self.is_within_aws() and not self.name:
+            yield Problem(
+                "name",
+                "is required from AWS to AWS, since an order whose reply is lost is found again "
+                "by it; give one that no other such circuit has",
+            )
+
+    @rule
+    def _joins_two_ports(self) -> Iterator[Problem]:
+        if self.end_point1.uni and self.end_point1.uni == self.end_point2.uni:
+            yield Problem("end_point2.uni", "is the same as end_point1.uni; name the other site's")
+
+
+class EvcOutputs(Outputs):
+    status: str
+    """The vendor's state, such as `active` or `error_deleting`."""
+    request_id: str
+    """The latest request to connect or disconnect it."""
+    evc_name: str | None = None
+    """The name that the vendor holds."""
+    start_date_time: str | None = None
+    """When it came into service, in ISO 8601."""
+    peering1: Peering | None = None
+    """The virtual interface at `end_point1`, if that is in AWS."""
+    peering2: Peering | None = None
+    """The virtual interface at `end_point2`, if that is in AWS."""
+    bgp_key1: Annotated[str | None, SECRET] = Field(default=None, repr=False)
+    """The BGP key of `peering1`, whether it was given or generated."""
+    bgp_key2: Annotated[str | None, SECRET] = Field(default=None, repr=False)
+    """The BGP key of `peering2`."""

@@ -1,0 +1,196 @@
+"""What a program can ask Dynamic Connections without managing anything."""
+
+from pulumi_patchbay.connections import replies
+from pulumi_patchbay.connections.client import BASE, ConnectionsClient
+from pulumi_patchbay.connections.fields import USABLE_VLANS, ServiceId
+from pulumi_patchbay.core.client import segment
+from pulumi_patchbay.core.errors import InputError, Problem, Refused
+from pulumi_patchbay.core.models import Outputs
+from pulumi_patchbay.core.values import Values
+
+
+class Vlans(Outputs):
+    """Which VLANs are taken, and which can be ordered."""
+
+    vlans_in_use: list[int]
+    """Those in use, in order."""
+    vlans_available: list[int]
+    """Those that are free, in order."""
+
+
+class Uni(Vlans):
+    """A port on which a circuit can end."""
+
+    id: str
+    """Its service id, for an end's `uni`."""
+    service_address: str
+    """The postal address of its site."""
+    location_id: str
+    """Its site, for `get_location`."""
+    port_speed: str
+    """Its speed as the vendor words it, such as `1000 Mbps`."""
+    bandwidth_available: int
+    """The bits per second that are free."""
+    bandwidth_used: int
+    """The bits per second that circuits take."""
+
+
+class PartnerInterconnect(Uni):
+    """A port between the vendor and a cloud."""
+
+    provider: str
+    """The cloud: `aws`."""
+    region: str
+    """The cloud's region."""
+    partner_id: str
+    """The cloud's own id for it."""
+    name: str
+    """Its name."""
+    location: str
+    """The cloud's code for the site."""
+    device: str
+    """The cloud's device."""
+    state: str
+    """Such as `available`."""
+
+
+class CircuitEnd(Outputs):
+    """An end of a circuit."""
+
+    id: str
+    """The vendor's id for the end."""
+    evc_service_id: str
+    """Its circuit."""
+    uni: str
+    """Its port."""
+    vlans: list[int]
+    """The VLANs that the circuit carries there."""
+    aws_region_id: str | None
+    """The region that the port reaches, if it is an interconnect to AWS."""
+
+
+class ProvisionedEvc(Vlans):
+    """A circuit that was not ordered through this API."""
+
+    id: str
+    """Its service id, for `evc_service_id`."""
+    bandwidth: int
+    """Bits per second."""
+    cos: str
+    """The class of service."""
+    vlan_preservation: bool
+    """Whether frames keep their VLAN from end to end."""
+    end_points: list[CircuitEnd]
+    """Its ends."""
+
+
+class Location(Outputs):
+    """A site."""
+
+    id: str
+    """Its location id."""
+    address: str
+    """Its postal address."""
+    latitude: float
+    """Degrees north."""
+    longitude: float
+    """Degrees east."""
+
+
+def get_unis(client: ConnectionsClient) -> list[Uni]:
+    """The account's UNIs, with their free bandwidth and VLANs."""
+    return [Uni(**_port(port)) for port in client.unis.all().values()]
+
+
+def get_uni(client: ConnectionsClient, *, location_id: ServiceId) -> Uni:
+    """The account's one UNI at a site. With none or several, it fails and lists the choices."""
+    unis = get_unis(client)
+    found = [uni for uni in unis if uni.location_id.upper() == location_id.upper()]
+    if len(found) != 1:
+        choices = ", ".join(f"{uni.id} at {uni.location_id}" for uni in found or unis) or "none"
+        raise Refused(
+            f"The account has {len(found)} UNIs at {location_id}. To choose from: {choices}.",
+            "Correct location_id, or give the UNI by its id.",
+        )
+    return found[0]
+
+
+def get_partner_interconnects(
+    client: ConnectionsClient, *, region: str | None = None
+) -> list[PartnerInterconnect]:
+    """The interconnects to AWS, in one region or in all."""
+    return [
+        PartnerInterconnect(**dict(port.partner) | _port(port), partner_id=port.partner.id)
+        for port in client.interconnects.all().values()
+        if region in (None, port.partner.region)
+    ]
+
+
+def get_vlans(
+    client: ConnectionsClient,
+    *,
+    uni: ServiceId | None = None,
+    evc_service_id: ServiceId | None = None,
+) -> Vlans:
+    """The VLANs to AWS on the interconnect `uni`, or those for the circuit `evc_service_id`."""
+    if uni and not evc_service_id:
+        query = {"source": "aws", "uniServiceId": uni}
+    elif evc_service_id and not uni:
+        query = {"source": "level3", "evcServiceId": evc_service_id}
+    else:
+        raise InputError([Problem("uni", "give either this or evc_service_id, and not both")])
+    return Vlans(**_vlans(client.get("/ceVlans", replies.VlanReply, **query).ce_vlans))
+
+
+def get_provisioned_evcs(client: ConnectionsClient) -> list[ProvisionedEvc]:
+    """The account's circuits that were not ordered through this API."""
+    return [
+        ProvisionedEvc(
+            id=evc.id,
+            bandwidth=evc.bandwidth,
+            cos=evc.cos,
+            vlan_preservation=evc.ce_vlan_preservation.lower() == "yes",
+            end_points=[_end(end, evc.id) for end in evc.end_points],
+            **_vlans(evc),
+        )
+        for evc in (circuit.evc for circuit in client.provisioned.all().values())
+    ]
+
+
+def get_end_points(client: ConnectionsClient) -> list[CircuitEnd]:
+    """The ends of the account's circuits."""
+    ends = client.get("/endPoints", replies.AccountEnds).end_points
+    return [_end(end, end.evc_service_id) for end in ends]
+
+
+def get_location(client: ConnectionsClient, *, location_id: ServiceId) -> Location:
+    """A site's address and coordinates."""
+    reply = client.request("GET", f"{BASE}/locations/{segment(location_id)}", replies.Places)
+    if not reply.locations:
+        raise Refused(
+            f"{client.title} has no location {location_id}.",
+            reply.trace,
+            "Pass the location_id of a UNI.",
+        )
+    place = reply.locations[0]
+    return Location.model_validate(dict(place) | {"id": place.location_id})
+
+
+def _vlans(reply: replies.Availability) -> Values:
+    free = [vlan for vlan in reply.ce_vlans_available if vlan in USABLE_VLANS]
+    return {"vlans_in_use": reply.ce_vlans_in_use, "vlans_available": free}
+
+
+def _port(port: replies.Port) -> Values:
+    alike = {"id", "service_address", "location_id", "bandwidth_available", "bandwidth_used"}
+    return port.model_dump(include=alike) | _vlans(port) | {"port_speed": port.uni_port_speed}
+
+
+def _end(end: replies.ProvisionedEnd, circuit_id: str) -> CircuitEnd:
+    return CircuitEnd(
+        id=end.end_point_id,
+        evc_service_id=circuit_id,
+        uni=end.uni_service_id,
+        vlans=end.ce_vlans,
+        aws_region_id=end.aws_region_id or None,
+    )

@@ -1,0 +1,263 @@
+"""The vendor's objects as it sends them. Numbers may come as text, and ids with stray spaces."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, AliasChoices, AliasPath, BeforeValidator, Field
+
+from pulumi_patchbay.core.models import Reply
+
+ACTIVE, CREATING, DELETING = "active", "wip_creating", "wip_deleting"
+GONE = ("disconnected", "error_creating")
+"""In any other state, `error_deleting` too, a service exists and is billed."""
+
+
+def _expand(spans: Any) -> Any:
+    """`["2-4", 7]` as its VLANs. An AWS end has `[""]`, which is none."""
+    if not isinstance(spans, list):
+        return spans
+    bounds = [word.split("-") for span in spans for word in str(span).split()]
+    return sorted({v for b in bounds for v in range(int(b[0]), min(int(b[-1]), 4095) + 1)})
+
+
+Id = Annotated[str, Field(min_length=1)]
+Status = Annotated[Id, AfterValidator(str.lower)]
+Text = Annotated[str, BeforeValidator(lambda text: "" if text is None else text)]
+Number = Annotated[int | None, BeforeValidator(lambda number: None if number == "" else number)]
+Vlans = Annotated[list[int], BeforeValidator(_expand)]
+
+
+class Wire(Reply, str_strip_whitespace=True, coerce_numbers_to_str=True):
+    pass
+
+
+class Envelope(Wire):
+    """A whole reply."""
+
+    trace: str = Field("", exclude=True)
+    """The line that gives its mediation id. The client fills it in."""
+
+
+class Failure(Wire):
+    code: Text = ""
+    message: Id
+    detail: Text = ""
+
+
+class ErrorReply(Wire):
+    exception: Failure
+
+
+class TokenError(Wire, alias_generator=None):
+    error: Id
+    error_description: Text = ""
+
+
+class Accepted(Envelope):
+    request_id: Id
+    id: Id = Field(validation_alias=AliasChoices("cloudNetworkId", "evcServiceId"))
+
+
+class Profile(Wire):
+    cloud_network_id: Id
+    request_id: Text = ""
+    detail: Text = ""
+    uni_service_id: Text = ""
+    ce_vlan: Number = None
+    aws_region_id: Text = ""
+    customer_aws_account: Text = ""
+    customer_asn: Number = None
+    aws_asn: Number = None
+    customer_bgp_peer_address: Text = ""
+    aws_bgp_peer_address: Text = ""
+    bgp_authentication_key: Text = Field("", repr=False)
+    connection_id: Text = ""
+    virtual_interface_id: Text = ""
+    virtual_interface_name: Text = ""
+    virtual_gateway_id: Text = ""
+    arn_security_token: Text = ""
+
+
+class CloudConnection(Wire):
+    status: Status = Field(alias="connectionStatus")
+    profile: Profile = Field(alias="awsConnectionProfile")
+
+    @property
+    def id(self) -> str:
+        return self.profile.cloud_network_id
+
+    @property
+    def detail(self) -> str:
+        return self.profile.detail
+
+
+class End(Wire):
+    uni_service_id: Text = ""
+    ce_vlans: Vlans
+
+
+class Circuit(Wire):
+    """A circuit that was ordered through this API."""
+
+    id: Id = Field(alias="evcServiceId")
+    name: Text = Field("", validation_alias=AliasChoices("evcName", "evcServiceName"))
+    status: Status = Field(alias="connectionStatus")
+    request_id: Text = ""
+    detail: Text = ""
+    bandwidth: int
+    cos: str
+    start_date_time: Text = ""
+    end_point1: End
+    end_point2: End
+    cloud_connections: list[CloudConnection] = Field(default_factory=list)
+
+    @property
+    def ends(self) -> list[End]:
+        return [self.end_point1, self.end_point2]
+
+    def cloud_ends(self) -> Iterator[CloudConnection | None]:
+        """Each end's own connection to AWS. The reply lists those added later among them."""
+        left = sorted(self.cloud_connections, key=lambda each: not self._came_with(each))
+        for end in self.ends:
+            there = (each for each in left if each.profile.uni_service_id == end.uni_service_id)
+            own = next((c for c in there if not end.ce_vlans or self._came_with(c)), None)
+            left = [each for each in left if each is not own]
+            yield own
+
+    def _came_with(self, connection: CloudConnection) -> bool:
+        return connection.id == self.id or connection.profile.request_id == self.request_id != ""
+
+
+class Availability(Wire):
+    ce_vlans_in_use: Vlans
+    ce_vlans_available: Vlans
+
+
+class ProvisionedEnd(End):
+    end_point_id: Text = ""
+    aws_region_id: Text = ""
+
+
+class AccountEnd(ProvisionedEnd):
+    evc_service_id: Id
+
+
+class ProvisionedDetails(Availability):
+    id: Id = Field(alias="evcServiceId")
+    bandwidth: int
+    cos: str
+    ce_vlan_preservation: Text = ""
+    end_points: list[ProvisionedEnd]
+
+
+class ProvisionedCircuit(Wire):
+    """A circuit that the vendor built by other means. It is listed for as long as it exists."""
+
+    evc: ProvisionedDetails
+    cloud_connections: list[CloudConnection] = Field(default_factory=list, alias="cloudNetworks")
+
+    @property
+    def id(self) -> str:
+        return self.evc.id
+
+    @property
+    def ends(self) -> list[End]:
+        return list(self.evc.end_points)
+
+
+class Port(Availability):
+    """A UNI or a partner interconnect."""
+
+    id: Id = Field(alias="uniServiceId")
+    service_address: Text = ""
+    location_id: Text = ""
+    uni_port_speed: Text = ""
+    bandwidth_available: int
+    bandwidth_used: int = 0
+
+
+class Partner(Wire):
+    provider: Text = ""
+    region: str
+    id: Text = ""
+    name: Text = ""
+    location: Text = ""
+    device: Text = ""
+    state: Text = ""
+
+
+class Interconnect(Port):
+    partner: Partner = Field(alias="partnerInterconnectProfile")
+
+
+def _at(*path: str) -> Any:
+    return Field("", validation_alias=AliasPath(*path))
+
+
+class Job(Wire):
+    """A request, which the vendor works on after it has answered 202."""
+
+    id: Id = Field(alias="requestId")
+    status: Status
+    type: Text = ""
+    evc_service_id: Text = ""
+    detail: Text = ""
+    cloud_detail1: Text = _at("cloudNetwork1", "cloudConnectionProfile", "detail")
+    cloud_detail2: Text = _at("cloudNetwork2", "cloudConnectionProfile", "detail")
+    bgp_authentication_key: Text = Field("", repr=False)
+
+    @property
+    def is_over(self) -> bool:
+        return self.status in ("complete", "error")
+
+    @property
+    def cause(self) -> str:
+        details = filter(None, (self.detail, self.cloud_detail1, self.cloud_detail2))
+        return " ".join(dict.fromkeys(details))
+
+
+def _unwrap(job: Any) -> Any:
+    return job.get("awsConnectionProfile", job) if isinstance(job, dict) else job
+
+
+class Circuits(Envelope):
+    items: list[Circuit] = Field(alias="evcs")
+
+
+class ProvisionedCircuits(Envelope):
+    items: list[ProvisionedCircuit] = Field(alias="evcs")
+
+
+class CloudConnections(Envelope):
+    items: list[CloudConnection] = Field(alias="cloudConnections")
+
+
+class Jobs(Envelope):
+    items: list[Annotated[Job, BeforeValidator(_unwrap)]] = Field(alias="requests")
+
+
+class Unis(Envelope):
+    items: list[Port] = Field(alias="unis")
+
+
+class Interconnects(Envelope):
+    items: list[Interconnect] = Field(alias="partnerInterconnects")
+
+
+class AccountEnds(Envelope):
+    end_points: list[AccountEnd]
+
+
+class VlanReply(Envelope):
+    ce_vlans: Availability
+
+
+class Place(Wire):
+    location_id: Id
+    address: str
+    latitude: float
+    longitude: float
+
+
+class Places(Envelope):
+    locations: list[Place]

@@ -1,0 +1,25 @@
+"""The declaration of Dynamic Connections."""
+
+from pulumi_patchbay.connections import lookups
+from pulumi_patchbay.connections.aws_connection import AwsConnection
+from pulumi_patchbay.connections.ce_vlan import CeVlan
+from pulumi_patchbay.connections.client import ConnectionsClient
+from pulumi_patchbay.connections.evc import Evc
+from pulumi_patchbay.connections.settings import ConnectionsSettings
+from pulumi_patchbay.core.vendor import Vendor
+
+VENDOR = Vendor(
+    name="connections",
+    settings=ConnectionsSettings,
+    client=ConnectionsClient,
+    kinds=(Evc, CeVlan, AwsConnection),
+    lookups=(
+        lookups.get_unis,
+        lookups.get_uni,
+        lookups.get_partner_interconnects,
+        lookups.get_vlans,
+        lookups.get_provisioned_evcs,
+        lookups.get_end_points,
+        lookups.get_location,
+    ),
+)

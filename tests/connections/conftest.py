@@ -1,0 +1,39 @@
+import time
+
+import httpx
+import pytest
+
+from pulumi_patchbay.connections.auth import DigestAuth
+from pulumi_patchbay.connections.client import BASE
+
+
+@pytest.fixture
+def vendor(sandbox):
+    """The simulator's state."""
+    return sandbox.state["connections"]
+
+
+@pytest.fixture
+def case(request, sandbox, tmp_path):
+    return request.param(sandbox, tmp_path)
+
+
+@pytest.fixture
+def api(sandbox, vendor):
+    """The simulator over plain HTTP."""
+    auth = DigestAuth(vendor["credentials"]["appKey"], vendor["credentials"]["secret"])
+    with httpx.Client(
+        base_url=f"{sandbox.url}/connections{BASE}", auth=auth, trust_env=False
+    ) as client:
+        yield client
+
+
+@pytest.fixture
+def until():
+    def wait(condition):
+        deadline = time.monotonic() + 120
+        while not condition():
+            assert time.monotonic() < deadline
+            time.sleep(0.01)
+
+    return wait
