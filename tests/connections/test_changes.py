@@ -258,6 +258,15 @@ def test_the_requests_of_each_step(case, sandbox, create, refresh, path):
 
 
 @over(UniToUni)
+def test_the_plan_of_a_replacement_reads_the_circuits_and_the_ports(case, sandbox):
+    case.create()
+    case.declare({"bandwidth": "1G"})
+    sandbox.clear_requests()
+    case.stack.preview()
+    assert calls(sandbox) == ["GET evcs", "GET unis"]
+
+
+@over(UniToUni)
 def test_an_update_adds_before_it_removes(case, sandbox):
     case.create()
     sandbox.clear_requests()

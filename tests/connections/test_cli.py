@@ -67,8 +67,9 @@ def test_no_pairing_is_ordered_twice_after_kill_9(project, sandbox, vendor, tmp_
     finally:
         shown = project.kill(process)
 
+    project.pulumi("cancel", "--yes")  # The killed run left its lock on the stack.
     refusal = project.up("--continue-on-error", fails=True)
-    assert all(f"taken at Level 3 by {id}" in refusal for id in live(vendor))
+    assert all(f"taken at Level 3 by {id}" in refusal for id in live(vendor)), refusal
     assert "PATCHBAY_ADOPT=true" in refusal
     vendor["switches"]["hold"] = False
     project.env["PATCHBAY_ADOPT"] = "true"

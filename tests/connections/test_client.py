@@ -117,7 +117,7 @@ def test_revoked_tokens_are_asked_for_anew(oauth, sandbox, vendor):
 def test_a_token_server_that_is_down_leaves_no_doubt_about_an_order(oauth, sandbox):
     sandbox.inject(path="/token", effect="drop", times=5)
     with pytest.raises(NothingDone, match="tokenUrl"):
-        oauth.submit("POST", "/evcs", {})
+        oauth.submit("POST", "/evcs", replies.Accepted, {})
     assert all(logged.path.endswith("/token") for logged in sandbox.requests)
 
 

@@ -104,6 +104,36 @@ def test_a_wait_that_runs_out_names_the_order_and_its_recovery(case, sandbox, ve
     assert len(orders(sandbox)) == 1
 
 
+@over(UniToUni)
+@pytest.mark.parametrize("vlan", [11, 12], ids=["deletes-first", "creates-first"])
+def test_the_successor_that_a_replacement_left_behind_is_adopted(case, sandbox, vlan):
+    """The engine keeps the old entry either way, and the successor has filled the UNI."""
+    case.create({"end_point1.uni": SMALL})
+    old = case.stack.forget(SUBJECT)
+    if vlan == 11:
+        case.vanish(old.id)
+    change = {"bandwidth": "800M", "end_point1": at(SMALL, vlan), "end_point2.vlans": [vlan]}
+    successor = case.create(change)
+    case.stack.state[SUBJECT] = old
+    with pytest.raises(Failed, match=f"(?s)by {successor}.*adopt=True"):
+        case.stack.up()
+    case.stack.state[SUBJECT] = old
+    assert {case.create(change, adopt=True)} == case.census() == {successor}
+    assert len(orders(sandbox)) == 2
+
+
+@over(AwsToAws)
+def test_a_namesake_stops_a_replacement_before_the_old_circuit_goes(case):
+    old = case.create()
+    case.declare({"name": "Twin"}, name="twin")
+    case.stack.up()
+    case.stack.remove("twin")
+    case.held(case.stack.forget("twin").id)["name"] = "Coast to coast"
+    with pytest.raises(Failed, match="has the same name and ends"):
+        case.create({"bandwidth": "1G"})
+    assert old in case.census()
+
+
 @over(VlanOnProvisioned)
 def test_a_vlan_whose_wait_ran_out_is_adopted(case, sandbox, vendor):
     vendor["switches"]["hold"] = True

@@ -1,6 +1,7 @@
 """A peering with AWS over a circuit that ends on a partner interconnect."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Annotated
 
 from pydantic import Field
@@ -11,7 +12,14 @@ from pulumi_patchbay.connections.client import ConnectionsClient
 from pulumi_patchbay.connections.feed import LISTED_WITHIN
 from pulumi_patchbay.connections.fields import ServiceId, Vlan
 from pulumi_patchbay.connections.peering import Peering, PeeringInputs, built, told, with_picks
-from pulumi_patchbay.connections.replies import CREATING, DELETING, CloudConnection, VlanReply
+from pulumi_patchbay.connections.replies import (
+    CREATING,
+    DELETING,
+    Accepted,
+    CloudAccepted,
+    CloudConnection,
+    VlanReply,
+)
 from pulumi_patchbay.core.canonical import plain
 from pulumi_patchbay.core.diff import Change, diff
 from pulumi_patchbay.core.errors import Refused
@@ -84,9 +92,9 @@ class AwsConnection(Kind[ConnectionsClient, AwsConnectionInputs, AwsConnectionOu
 
     def create(self, desired: AwsConnectionInputs) -> Found:
         body = {"cloudProvider": "aws", "awsConnectionProfile": desired.profile()}
-        accepted = self.client.submit("POST", "/cloudNetworks", body)
+        accepted = self.client.submit("POST", "/cloudNetworks", CloudAccepted, body)
         outputs = AwsConnectionOutputs(status=CREATING, request_id=accepted.request_id)
-        return self.observed(accepted.id, plain(desired), outputs)
+        return self.observed(accepted.cloud_network_id, plain(desired), outputs)
 
     def settle(self, observed: Found) -> Found:
         status, request_id = observed.outputs.status, observed.outputs.request_id
@@ -126,9 +134,8 @@ class AwsConnection(Kind[ConnectionsClient, AwsConnectionInputs, AwsConnectionOu
 
     def delete(self, known: Found) -> None:
         body = {"cloudProvider": "aws", "cloudNetworkId": known.id}
-        self.client.clouds.disconnect(
-            known.id, lambda: self.client.submit("DELETE", "/cloudNetworks", body, repeatable=True)
-        )
+        send = partial(self.client.submit, "DELETE", "/cloudNetworks", Accepted, body)
+        self.client.clouds.disconnect(known.id, lambda: send(repeatable=True))
         self.client.capacity.release()
 
     def _require_circuit(self, desired: AwsConnectionInputs) -> None:

@@ -100,16 +100,14 @@ class ConnectionsClient(Client[ConnectionsSettings]):
         return self.request("GET", BASE + path, expect, params=params)
 
     def submit(
-        self, method: str, path: str, body: Values, *, repeatable: bool = False
-    ) -> replies.Accepted:
+        self, method: str, path: str, expect: type[T], body: Values, *, repeatable: bool = False
+    ) -> T:
         """Sends a write in the account's name. The vendor only queues it."""
         sender = {
             "userEmail": self.settings.user_email,
             "billingAccountNumber": self.settings.billing_account,
         }
-        return self.request(
-            method, BASE + path, replies.Accepted, json=sender | body, repeatable=repeatable
-        )
+        return self.request(method, BASE + path, expect, json=sender | body, repeatable=repeatable)
 
     def any_circuit(self, id: str) -> replies.Circuit | replies.ProvisionedCircuit | None:
         """A live circuit, whether it was ordered here or provisioned."""

@@ -10,7 +10,13 @@ from pulumi_patchbay.connections.end_points import AWS, EndPoint, are_crossed, e
 from pulumi_patchbay.connections.evc_models import ENDS, EvcInputs, EvcOutputs
 from pulumi_patchbay.connections.feed import LISTED_WITHIN
 from pulumi_patchbay.connections.peering import built, with_picks
-from pulumi_patchbay.connections.replies import CREATING, DELETING, Accepted, Circuit
+from pulumi_patchbay.connections.replies import (
+    CREATING,
+    DELETING,
+    Accepted,
+    Circuit,
+    CircuitAccepted,
+)
 from pulumi_patchbay.connections.vlans import CircuitVlans, carried, vlan_demands
 from pulumi_patchbay.core.canonical import plain
 from pulumi_patchbay.core.client import segment
@@ -70,12 +76,12 @@ class Evc(Kind[ConnectionsClient, EvcInputs, EvcOutputs]):
             "endPoint2": desired.end_point2.body(),
         }
         try:
-            accepted = self.client.submit("POST", "/evcs", body)
+            accepted = self.client.submit("POST", "/evcs", CircuitAccepted, body)
         except VendorError:
             self.client.capacity.release(desired.demands())
             raise
         outputs = EvcOutputs(status=CREATING, request_id=accepted.request_id)
-        return self.observed(accepted.id, plain(desired), outputs)
+        return self.observed(accepted.evc_service_id, plain(desired), outputs)
 
     def settle(self, observed: Found) -> Found:
         status, request_id = observed.outputs.status, observed.outputs.request_id
@@ -103,7 +109,16 @@ class Evc(Kind[ConnectionsClient, EvcInputs, EvcOutputs]):
                 way_round="rename it" if desired.is_within_aws() else "give it other VLANs",
             )
             outage.announce(known.id)
+        rivals = [found.id for found in self.find(desired) if found.id != known.id]
+        if rivals and not (deletes_first and self.client.circuits.get(known.id)):
+            return  # An earlier run may have ordered the successor. The create sees to that.
         self.client.capacity.book(desired.demands(), _taken(known) if deletes_first else ())
+        if rivals:
+            raise Refused(
+                f"{rivals[0]} has the same name and ends, so no successor could be ordered.",
+                self.client.circuits.feed.trace,
+                "Nothing was changed. Give this circuit another name.",
+            )
 
     def update(self, known: Found, desired: EvcInputs) -> Found:
         circuit = self._require(known.id)

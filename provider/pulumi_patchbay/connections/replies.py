@@ -55,7 +55,14 @@ class TokenError(Wire, alias_generator=None):
 
 class Accepted(Envelope):
     request_id: Id
-    id: Id = Field(validation_alias=AliasChoices("cloudNetworkId", "evcServiceId"))
+
+
+class CircuitAccepted(Accepted):
+    evc_service_id: Id
+
+
+class CloudAccepted(Accepted):
+    cloud_network_id: Id
 
 
 class Profile(Wire):

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pulumi_patchbay.connections.capacity import Demand
 from pulumi_patchbay.connections.client import ConnectionsClient
 from pulumi_patchbay.connections.feed import LISTED_WITHIN
-from pulumi_patchbay.connections.replies import Circuit, Job, ProvisionedCircuit
+from pulumi_patchbay.connections.replies import Accepted, Circuit, Job, ProvisionedCircuit
 from pulumi_patchbay.connections.services import await_job, failure
 from pulumi_patchbay.core.errors import JobFailed, Refused, VendorError
 from pulumi_patchbay.core.waiting import Pending
@@ -48,7 +48,8 @@ class CircuitVlans:
 
     def submit(self, method: str, vlan: int, *, repeatable: bool = False) -> str:
         body = {"evcServiceId": self._id, "ceVlan": str(vlan)}
-        return self._client.submit(method, "/ceVlans", body, repeatable=repeatable).request_id
+        accepted = self._client.submit(method, "/ceVlans", Accepted, body, repeatable=repeatable)
+        return accepted.request_id
 
     def complete(self, method: str, vlan: int, request_id: str) -> None:
         jobs = self._client.circuits.jobs
