@@ -40,7 +40,7 @@ def case(request, sandbox, tmp_path):
 def look_up(sandbox):
     """Runs a lookup such as `tlex.get_tlcs`."""
 
-    def run(name, account=None, **arguments):
+    def run(name, /, account=None, **arguments):
         return run_lookup(Accounts(Source()), *name.split("."), account, arguments)
 
     return run

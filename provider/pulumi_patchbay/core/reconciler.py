@@ -10,6 +10,7 @@ from pulumi_patchbay.core import adoption, checking, creation, planning
 from pulumi_patchbay.core.accounts import Accounts, owner, owns, require_host, require_owner
 from pulumi_patchbay.core.canonical import canonical, plain
 from pulumi_patchbay.core.claims import Claims
+from pulumi_patchbay.core.diff import Change, diff
 from pulumi_patchbay.core.entry import Entry
 from pulumi_patchbay.core.errors import InputError, NotFound, PatchbayError, Problem, Refused
 from pulumi_patchbay.core.journal import VARIABLE, Journal
@@ -17,7 +18,7 @@ from pulumi_patchbay.core.kind import AnyKind, Observed
 from pulumi_patchbay.core.operation import Operation, current, note, performing, warn
 from pulumi_patchbay.core.planning import Plan
 from pulumi_patchbay.core.projection import project
-from pulumi_patchbay.core.secrecy import sealed, secrets_in
+from pulumi_patchbay.core.secrecy import MASK, sealed, secrets_in
 from pulumi_patchbay.core.settings import Source
 from pulumi_patchbay.core.validation import require_valid
 from pulumi_patchbay.core.values import UNKNOWN, Values, has_unknown
@@ -107,6 +108,8 @@ class Reconciler:
                     return None
             managed = known.inputs if known and old.claim else None
             inputs = project(kind.inputs, found.inputs, managed)
+            if managed is not None:
+                _name_secrets(diff(kind.inputs, managed, inputs), "changed at the vendor")
             declared = replace(old, values=inputs, owner=None, claim=None)
             return _sealed(declared), _state(replace(old, owner=owner(kind.client)), inputs, found)
 
@@ -142,6 +145,7 @@ class Reconciler:
                 kind.delete(known)
 
     def _vet(self, kind: AnyKind, known: Observed[Any], new: Entry, planned: Plan) -> None:
+        _name_secrets(planned.changes, "will be changed")
         refusal = None
         try:
             planning.vet(kind, known, new, planned)
@@ -185,6 +189,12 @@ def _step(verb: str, entry: Entry, *others: Entry) -> Iterator[Operation]:
 
 def _known(kind: AnyKind, id: str, entry: Entry) -> Observed[Any]:
     return kind.observed(id, entry.values, kind.outputs.model_validate(entry.values))
+
+
+def _name_secrets(changes: list[Change], what: str) -> None:
+    """The CLI masks both sides of a secret before it compares them, and so shows no field."""
+    if fields := [change.field for change in changes if change.observed == change.desired == MASK]:
+        note(f"the secret {', '.join(fields)} {what}")
 
 
 def _require_writable(kind: AnyKind, known: Observed[Any], old: Entry) -> None:

@@ -18,7 +18,7 @@ from pulumi_patchbay.core.journal import VARIABLE, Journal
 from pulumi_patchbay.core.operation import logger
 from pulumi_patchbay.core.reconciler import Reconciler
 from pulumi_patchbay.core.settings import Source
-from pulumi_patchbay.core.values import UNKNOWN, Secret, Values
+from pulumi_patchbay.core.values import UNKNOWN, Secret, Values, leaves
 from pulumi_patchbay.dynamic.host import PROVIDER_KEY, forward_logs, widen_thread_pool
 
 P = ParamSpec("P")
@@ -123,7 +123,13 @@ def _to_host(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _to_host(item) for key, item in value.items()}
     if isinstance(value, list):
-        return [_to_host(item) for item in value]
+        items = [_to_host(item) for item in value]
+        # The engine seals a whole list for one secret in it, and shows any other form as a diff.
+        return (
+            rpc.wrap_rpc_secret(items)
+            if any(isinstance(v, Secret) for v in leaves(value))
+            else items
+        )
     if isinstance(value, Secret):
         return rpc.wrap_rpc_secret(_to_host(value.value))
     return rpc.UNKNOWN if value is UNKNOWN else value

@@ -1,6 +1,7 @@
 """The way in to the simulators: it logs each request, and lets faults and latency strike."""
 
 import asyncio
+from email.utils import formatdate
 from typing import Any
 
 from starlette.requests import ClientDisconnect, Request
@@ -36,6 +37,7 @@ class Gateway:
             request.method, f"/{path}", request.query_params, request.headers, body, base_url
         )
         if response := await self._answer(vendor, call):
+            response.headers.setdefault("Date", formatdate(usegmt=True))
             return await response(scope, receive, send)
         # ASGI has no way to hang up without a reply, so this reaches for uvicorn's connection.
         cycle: Any = getattr(send, "__self__")  # noqa: B009

@@ -55,6 +55,7 @@ class Sandbox:
             ws="none",
             log_config=None,
             access_log=False,
+            date_header=False,
             proxy_headers=False,
             timeout_keep_alive=75,
             timeout_graceful_shutdown=1,
