@@ -46,7 +46,7 @@ def set_running(client: AomClient, id: str, status: Status, *, running: bool) ->
         if running and "Error" in states:
             raise Refused(
                 f"{id} did not start: it is {describe(now)}.",
-                "Shut it down with running=False, and then start it again.",
+                "Look up the cause in the Media Portal, and then run `pulumi up` again.",
             )
         return now if states <= {_GOALS[command]} else Pending(describe(now))
 

@@ -20,7 +20,8 @@ from pulumi_patchbay.core.values import Values
 SummaryT = TypeVar("SummaryT", bound=replies.Summary)
 ReplyT = TypeVar("ReplyT", bound=replies.Summary)
 
-_NOT_FOUND = 14011
+_NOT_FOUND = "14011"
+_INVALID = "14040"
 _TOO_FAST = "mpeRequestRateTooHigh"
 _FORBIDDEN = {
     "": "Check {0}:keyId and {0}:secret against the Media Portal. If they were changed in stack "
@@ -104,7 +105,7 @@ class AomClient(Client[AomSettings]):
             each for each in error.validation_errors or () if each.message not in error.message
         ]
         words = " ".join([error.message, *(f"{each.property}: {each.message}" for each in untold)])
-        is_gone = status == 404 and error.error_code == _NOT_FOUND
+        is_gone = status == 404 and str(error.error_code) == _NOT_FOUND
         advice = ""
         if status in (401, 403):
             advice = f"Check {self.namespace}:accessGroup, and that the key's role allows this."
@@ -223,12 +224,15 @@ class Collection(Generic[SummaryT, ReplyT]):
 
 
 @contextmanager
-def explained(cause: Callable[[], str | None]) -> Iterator[None]:
-    """Adds the cause to a refusal. AOM's codes are not documented, so `cause` goes and looks."""
+def explained(cause: Callable[[], str | None], *, costly: bool = False) -> Iterator[None]:
+    """Adds the cause to a refusal. AOM's codes are not documented, so `cause` goes and looks.
+
+    A `costly` search is not made for a validation error, which names its field already.
+    """
     try:
         yield
     except VendorError as refusal:
-        if refusal.status not in (401, 403, 404):
+        if refusal.status not in (401, 403, 404) and not (costly and refusal.code == _INVALID):
             found = None
             with suppress(PatchbayError):
                 found = cause()

@@ -67,7 +67,7 @@ class DcpService(Kind[AomClient, DcpInputs, DcpOutputs]):
         return self._observe(reply) if reply else None
 
     def create(self, desired: DcpInputs) -> Observed[DcpOutputs]:
-        with explained(lambda: self._taken_host(desired)):
+        with explained(lambda: self._taken_host(desired), costly=True):
             return self._observe(self.client.services.post("", _body(desired)))
 
     def update(self, known: Observed[DcpOutputs], desired: DcpInputs) -> Observed[DcpOutputs]:
@@ -78,7 +78,7 @@ class DcpService(Kind[AomClient, DcpInputs, DcpOutputs]):
                 "Ask them to make this change or to release the service. "
                 "Until then, give the resource the values that `pulumi refresh` shows.",
             )
-        with explained(lambda: self._taken_host(desired)):
+        with explained(lambda: self._taken_host(desired), costly=True):
             return self._observe(self.client.services.put(known.id, _body(desired)))
 
     def delete(self, known: Observed[DcpOutputs]) -> None:

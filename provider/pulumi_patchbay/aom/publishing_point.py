@@ -138,7 +138,7 @@ class PublishingPoint(Kind[AomClient, PointInputs, PointOutputs]):
         return self._observe(reply) if reply else None
 
     def create(self, desired: PointInputs) -> Observed[PointOutputs]:
-        with explained(lambda: self._holder_elsewhere(desired)):
+        with explained(lambda: self._holder_elsewhere(desired), costly=True):
             made = self._observe(self.client.points.post(desired.folder, _body(desired)))
         # If its start fails, the undo must be free to shut it down.
         return replace(made, inputs=made.inputs | {"force_destroy": True})
