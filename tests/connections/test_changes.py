@@ -33,7 +33,7 @@ from tests.connections.cases import (
 )
 from tests.connections.support import TRACE, over
 from tests.harness.case import SUBJECT
-from tests.harness.stack import UNKNOWN, Failed, Stack, in_clear
+from tests.harness.stack import UNKNOWN, Failed, Stack, in_clear, reveal
 
 EVC = "connections.Evc"
 
@@ -71,6 +71,19 @@ def test_an_outage_stops_the_preview_unless_it_is_allowed(case, sandbox, caplog)
     assert case.create(change) != old
     assert [logged.method for logged in sandbox.writes] == ["DELETE", "POST"]
     assert f"outage: {old} is disconnected first" in caplog.text
+
+
+@over(UniToUni, AwsOnProvisioned)
+def test_what_would_go_down_with_a_circuit_needs_its_own_consent(case):
+    """The engine finds such dependents by a diff of their stored inputs, with unknowns put in."""
+    case.create({"allow_outage": False})
+    stored = case.stack[SUBJECT]
+    probe = stored.inputs | {"end_point1" if case.kind == EVC else "evc_service_id": UNKNOWN}
+    with (
+        pytest.raises(Failed, match=r"(?s)is an outage.*`pulumi up` of its own"),
+        case.stack.run() as provider,
+    ):
+        provider.diff(stored.id, reveal(stored.outputs), reveal(probe))
 
 
 @over(UniToUni)

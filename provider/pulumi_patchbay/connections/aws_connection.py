@@ -119,12 +119,7 @@ class AwsConnection(Kind[ConnectionsClient, AwsConnectionInputs, AwsConnectionOu
         self, known: Found, desired: AwsConnectionInputs, *, deletes_first: bool
     ) -> None:
         if deletes_first:
-            shared = self.keys(self.typed(known)) & self.keys(desired)
-            way_round = "give it another vlan"
-            outage.require_consent(
-                known.id, shared, allowed=desired.allow_outage, way_round=way_round
-            )
-            outage.announce(known.id)
+            outage.require_consent(self, known, desired, way_round="give it another vlan")
             self._require_circuit(desired)
 
     def update(self, known: Found, desired: AwsConnectionInputs) -> Found:

@@ -102,13 +102,8 @@ class Evc(Kind[ConnectionsClient, EvcInputs, EvcOutputs]):
 
     def before_replace(self, known: Found, desired: EvcInputs, *, deletes_first: bool) -> None:
         if deletes_first:
-            outage.require_consent(
-                known.id,
-                self.keys(self.typed(known)) & self.keys(desired),
-                allowed=desired.allow_outage,
-                way_round="rename it" if desired.is_within_aws() else "give it other VLANs",
-            )
-            outage.announce(known.id)
+            way_round = "give it other VLANs (from AWS to AWS, another name)"
+            outage.require_consent(self, known, desired, way_round=way_round)
         rivals = [found.id for found in self.find(desired) if found.id != known.id]
         if rivals and not (deletes_first and self.client.circuits.get(known.id)):
             return  # An earlier run may have ordered the successor. The create sees to that.

@@ -1,26 +1,34 @@
 """The guard on a replacement that has to disconnect first."""
 
-from typing import Annotated
+from contextlib import suppress
+from typing import Annotated, Any
 
 from pulumi_patchbay.core.errors import Refused
+from pulumi_patchbay.core.kind import AnyKind, Observed
 from pulumi_patchbay.core.marks import LOCAL
+from pulumi_patchbay.core.models import NotKnown
 from pulumi_patchbay.core.operation import warn
 
 AllowOutage = Annotated[bool, LOCAL]
 
 
-def require_consent(id: str, shared_keys: set[str], *, allowed: bool, way_round: str) -> None:
+def require_consent(kind: AnyKind, known: Observed[Any], desired: Any, *, way_round: str) -> None:
     """Pipelines run unattended, so a warning alone would come too late."""
-    if allowed:
+    if desired.allow_outage:
+        warn(
+            f"outage: {known.id} is disconnected first, "
+            "and no traffic flows until its successor is up."
+        )
         return
-    reason = f"the new one needs {min(shared_keys)}" if shared_keys else "what it rests on goes"
+    shared: set[str] = set()
+    with suppress(NotKnown):
+        shared = kind.keys(kind.typed(known)) & kind.keys(desired)
     raise Refused(
-        f"This change is an outage: the vendor cannot make it in place, and since {reason}, "
-        f"{id} would be disconnected first.",
+        f"This change is an outage: {known.id} would be disconnected first"
+        + (f", since its successor needs {min(shared)}." if shared else "."),
         f"Set allow_outage=True on the resource to accept that, or {way_round} "
         "so that the new one comes up first.",
+        # The engine asks about such a dependent with the inputs in state, and not the program's.
+        "If it goes down with a circuit that it depends on, "
+        "apply allow_outage=True in a `pulumi up` of its own before you change that circuit.",
     )
-
-
-def announce(id: str) -> None:
-    warn(f"outage: {id} is disconnected first, and no traffic flows until its successor is up.")
