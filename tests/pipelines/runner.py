@@ -5,6 +5,7 @@ import re
 import shutil
 import sys
 import time
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -98,6 +99,7 @@ class Runner(Project):
         return output
 
 
+@cache
 def tool_path():
     return os.pathsep.join([str(Path(sys.executable).parent), str(engine()), os.environ["PATH"]])
 

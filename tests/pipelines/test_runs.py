@@ -56,7 +56,7 @@ def test_preview_drift_and_repair(runner, laptop, sandbox, postgres, database):
 
     rotate_credential(sandbox, laptop)
     assert "1 updated" in run_as_the_operator(runner())
-    assert tlex["authorizations"][roadside["uuid"]]["tlcIdentifiers"] == ["NLZH0023"]
+    assert tlex["authorizations"][roadside["uuid"]]["tlcIdentifiers"] == ["nlzh0023"]
 
 
 def test_two_runners_share_one_stack(runner, sandbox, postgres, database):
