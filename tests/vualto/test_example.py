@@ -1,3 +1,5 @@
+import re
+
 from tests.vualto.cases import sign_in
 
 
@@ -24,7 +26,7 @@ def test_the_examples_whole_life(project, vualto):
     outputs = project.outputs()
     assert outputs["channel_is_active"] is True
     assert outputs.get("channel_activation") is None
-    assert outputs["relay_ingestion"][0]["stream_name"] == "example-stream-key"
+    assert outputs["relay_ingestion"]["stream_name"] == "example-stream-key"
 
     broadcast = next(each for each in vualto["live"].values() if each["target"] == 2)
     channel = vualto["destinations"][broadcast["destinationId"]]
@@ -33,12 +35,13 @@ def test_the_examples_whole_life(project, vualto):
     drift = project.refresh()
     assert "Renamed by hand" in drift
     assert "Retitled by hand" in drift
+    assert not re.search(r"[-+~] ingestion", drift)
     printed += drift + project.up("--diff")
     assert (channel["name"], channel["active"]) == ("Club channel", True)
     assert channel["config"]["yt_refreshToken"] == token
     project.assert_settled()
 
-    stream_key = outputs["youtube_ingestion"][0]["stream_name"]
+    stream_key = outputs["youtube_ingestion"]["stream_name"]
     for secret in (token, stream_key, "example-stream-key", key):
         assert secret not in printed + project.state_file.read_text()
 

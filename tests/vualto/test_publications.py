@@ -115,7 +115,7 @@ def test_a_destination_of_another_target_is_refused(case):
 @on(CustomLive)
 def test_a_custom_stream_inherits_what_it_does_not_name(case):
     case.create({"details.cstm_stream_url": None})
-    (stream,) = case.stack[SUBJECT]["ingestion"]
+    stream = case.stack[SUBJECT]["ingestion"]
     assert stream["server_url"] == STREAM["cstm_stream_url"]
     assert stream["stream_name"] == "key-of-its-own"
 
@@ -126,9 +126,9 @@ def test_ingestion_is_known_at_once_stays_secret_and_survives_an_update(case):
     for change in ({}, {"details.yt_title": "Other"}):
         case.create(change)
         stored = case.stack[SUBJECT]
-        urls = [stream["server_url"] for stream in stored["ingestion"]]
-        assert urls == [primary["rtmpServerUrl"], backup["rtmpServerUrl"]]
-        assert stored["ingestion"][0]["stream_name"] == primary["rtmpStreamName"]
+        assert stored["ingestion"]["server_url"] == primary["rtmpServerUrl"]
+        assert stored["backup_ingestion"]["server_url"] == backup["rtmpServerUrl"]
+        assert stored["ingestion"]["stream_name"] == primary["rtmpStreamName"]
         assert primary["rtmpStreamName"] not in in_clear(stored.outputs)
         assert stored["link"].endswith(stored["platform_id"])
 

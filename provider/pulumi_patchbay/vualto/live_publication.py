@@ -106,15 +106,15 @@ class Ingestion(Outputs):
     """The RTMP application."""
     stream_name: Annotated[str | None, SECRET] = Field(None, repr=False)
     """The stream key."""
-    is_primary: bool
-    """False for a backup."""
     is_ssl: bool
     """Whether the server takes RTMPS."""
 
 
 class LiveOutputs(PublicationOutputs):
-    ingestion: list[Ingestion] = Field(default_factory=list)
-    """Where the encoder sends the stream, the primary first."""
+    ingestion: Ingestion | None = None
+    """Where the encoder sends the stream."""
+    backup_ingestion: Ingestion | None = None
+    """Where it sends the backup, if the target takes one."""
 
 
 class LivePublication(Publication[LiveInputs, LiveOutputs]):
@@ -151,15 +151,17 @@ class LivePublication(Publication[LiveInputs, LiveOutputs]):
                 server_url=stream.rtmp_server_url,
                 application_name=stream.rtmp_application_name,
                 stream_name=stream.rtmp_stream_name,
-                is_primary=bool(stream.is_primary),
                 is_ssl=bool(stream.is_ssl),
             )
             for stream in _streams(reply)
         ]
-        return super().told_outputs(reply) | {"ingestion": ingestion}
+        # Not a list: at a refresh the engine seals any list that holds a secret, and shows a diff.
+        named = zip(("ingestion", "backup_ingestion"), ingestion, strict=False)
+        return super().told_outputs(reply) | dict(named)
 
 
 def _streams(reply: PublicationReply) -> list[IngestionReply]:
+    """The primary first."""
     streams = (reply.details and reply.details.ingestion_details) or []
     return sorted(streams, key=lambda stream: not stream.is_primary)
 

@@ -277,8 +277,6 @@ class IngestionRecord(Record):
     """The RTMP application."""
     stream_name: str | None
     """The stream key."""
-    is_primary: bool
-    """False for a backup."""
     is_ssl: bool
     """Whether the server takes RTMPS."""
 
@@ -509,7 +507,12 @@ class LivePublication(Resource):
             "server_url": None,
             "application_name": None,
             "stream_name": None,
-            "is_primary": None,
+            "is_ssl": None,
+        },
+        "backup_ingestion": {
+            "server_url": None,
+            "application_name": None,
+            "stream_name": None,
             "is_ssl": None,
         },
     }
@@ -622,9 +625,14 @@ class LivePublication(Resource):
         return self._output("embed_html")
 
     @property
-    def ingestion(self) -> Output[list[IngestionRecord]]:
-        """Where the encoder sends the stream, the primary first."""
+    def ingestion(self) -> Output[IngestionRecord | None]:
+        """Where the encoder sends the stream."""
         return self._output("ingestion")
+
+    @property
+    def backup_ingestion(self) -> Output[IngestionRecord | None]:
+        """Where it sends the backup, if the target takes one."""
+        return self._output("backup_ingestion")
 
 
 class VodPublication(Resource):
