@@ -1,0 +1,3 @@
+name: all-vendors
+description: A few resources from each of the five vendors, in one stack
+runtime: python
