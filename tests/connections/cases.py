@@ -62,7 +62,6 @@ class UniToUni(CircuitCase):
         return [
             {"end_point1.vlans": [11, 12, 100], "end_point2.vlans": [11, 12, 100]},
             {"end_point1.vlans": [13], "end_point2.vlans": [13]},
-            {"allow_outage": False},
             self.swapped(),
         ]
 
@@ -122,6 +121,9 @@ class AwsToAws(CircuitCase):
         ends = in_aws("us-east-1"), in_aws("us-west-2")
         return circuit(*ends, name="Coast to coast", allow_outage=True)
 
+    def updates(self):
+        return [{"allow_outage": False}]
+
     def replacements(self):
         changes = [*PEERING_CHANGES, {"aws_region_id": "us-west-2", "uni": WEST, "vlan": 300}]
         others = [*PEERING_CHANGES, {"aws_region_id": "us-east-1", "uni": EAST, "vlan": 301}]
@@ -168,23 +170,13 @@ class VlanOnDynamic(VlanOnProvisioned):
         return [{"vlan": 41}]
 
 
-class AwsOnProvisioned(Case):
+class AwsConnectionCase(Case):
     kind = "connections.AwsConnection"
     circuit = PROVISIONED_TO_EAST
 
     def inputs(self):
         place = {"evc_service_id": self.circuit, "uni": EAST, "vlan": 901}
         return place | PEER | {"allow_outage": True}
-
-    def updates(self):
-        return [{"allow_outage": False}]
-
-    def replacements(self):
-        return [*PEERING_CHANGES, {"vlan": 902}]
-
-    def drifts(self):
-        clouds = self.vendor_state["clouds"]
-        return {"customer_asn": lambda id: clouds[id]["profile"].update(customerAsn="65000")}
 
     def vanish(self, id):
         self.vendor_state["clouds"][id]["status"] = "disconnected"
@@ -194,7 +186,16 @@ class AwsOnProvisioned(Case):
         return {id for id, each in clouds if each["end"] is None and each["status"] not in GONE}
 
 
-class AwsOnDynamic(AwsOnProvisioned):
+class AwsOnProvisioned(AwsConnectionCase):
+    def replacements(self):
+        return [*PEERING_CHANGES, {"vlan": 902}]
+
+    def drifts(self):
+        clouds = self.vendor_state["clouds"]
+        return {"customer_asn": lambda id: clouds[id]["profile"].update(customerAsn="65000")}
+
+
+class AwsOnDynamic(AwsConnectionCase):
     def arrange(self):
         self.circuit = self.stack.declare(
             "circuit", "connections.Evc", circuit(at(STUDIO, 50), at(WEST, 50))
@@ -202,6 +203,9 @@ class AwsOnDynamic(AwsOnProvisioned):
 
     def inputs(self):
         return super().inputs() | {"uni": WEST, "vlan": 50, "bgp_authentication_key": KEY}
+
+    def updates(self):
+        return [{"allow_outage": False}]
 
     def replacements(self):
         return [{"evc_service_id": PROVISIONED_TO_EAST, "uni": EAST}]
