@@ -5,7 +5,7 @@ import time
 
 def test_more_than_four_calls_run_at_once(project, sandbox):
     project.write('for n in range(24): tlex.Tlc(f"t{n}", identifier=f"TLC{n:05}")')
-    sandbox.inject(method="POST", effect="delay", seconds=600, times=24)  # None of them returns.
+    sandbox.inject(method="POST", effect="hold", times=24)
     process = project.start("pulumi", "up", "--yes", "--skip-preview", "--parallel", "64")
     try:
         for _ in range(1200):

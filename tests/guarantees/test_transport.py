@@ -102,6 +102,6 @@ def test_plain_http_beyond_loopback_is_refused_before_any_connection(case, monke
 
 def test_a_silent_vendor_times_out(sandbox, look_up, monkeypatch):
     monkeypatch.setenv("PATCHBAY_TLEX_REQUEST_TIMEOUT", "0.05")
-    sandbox.inject(effect="delay", seconds=600, times=99)
+    sandbox.inject(effect="hold", times=99)
     with pytest.raises(PatchbayError, match=r"no reply within 0\.05 s"):
         look_up("tlex.get_tlcs")

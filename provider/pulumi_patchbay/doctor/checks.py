@@ -16,7 +16,7 @@ import httpx
 
 from pulumi_patchbay.core.accounts import Accounts
 from pulumi_patchbay.core.client import Client
-from pulumi_patchbay.core.errors import OutcomeUnknown, PatchbayError
+from pulumi_patchbay.core.errors import InputError, OutcomeUnknown, PatchbayError
 from pulumi_patchbay.core.kind import AnyKind
 from pulumi_patchbay.core.lookups import arguments_model
 from pulumi_patchbay.core.projection import project
@@ -147,7 +147,10 @@ def _sample(kind: AnyKind) -> tuple[Status, str]:
 
 
 def _look_up(lookup: Callable[..., Any], client: Client[Any]) -> tuple[Status, str]:
-    lookup(client)
+    try:
+        lookup(client)
+    except InputError:
+        return "ok", "not tried, as it needs an argument"
     return "ok", "parsed"
 
 

@@ -33,7 +33,7 @@ async def _requests(world: World, request: Request) -> Response:
 
 async def _faults(world: World, request: Request) -> Response:
     if request.method == "DELETE":
-        world.faults.clear()
+        world.clear_faults()
     if request.method == "POST":
         try:
             fault = Fault.model_validate_json(await request.body())

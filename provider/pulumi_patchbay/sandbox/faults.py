@@ -22,12 +22,13 @@ class Fault(BaseModel):
     """Matching requests to let through first."""
     times: int = Field(1, ge=1)
 
-    effect: Literal["reply", "refuse", "drop", "cut", "delay"] = "reply"
+    effect: Literal["reply", "refuse", "drop", "cut", "delay", "hold"] = "reply"
     """Send the reply below; send `status` in the vendor's own error body, quoting the request as a
-    careless vendor might; close the connection; send half the real body; send it all, late.
+    careless vendor might; close the connection; send half the real body; send it all, late; send
+    it all when the faults are cleared.
     """
     acts: bool = False
-    """Whether the vendor acts on the request first. With `cut` and `delay` it always does."""
+    """Whether the vendor acts on the request first, as it always does for the last three."""
     seconds: float = Field(0, ge=0, le=3600)
     """Real time that passes before the effect."""
 
@@ -37,7 +38,7 @@ class Fault(BaseModel):
 
     @property
     def reaches_vendor(self) -> bool:
-        return self.acts or self.effect in ("cut", "delay")
+        return self.acts or self.effect in ("cut", "delay", "hold")
 
     def matches(self, vendor: str, method: str, path: str) -> bool:
         return (

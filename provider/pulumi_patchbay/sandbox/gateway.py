@@ -53,6 +53,7 @@ class Gateway:
         logged = Logged(vendor, call.method, call.path, str(call.query), text, world.clock.now())
         world.log.append(logged)
         fault = take_fault(world.faults, vendor, call.method, call.path)
+        clearings = world.clearings
         logged.fault = fault.effect if fault else None
         response = None
         if fault is None or fault.reaches_vendor:
@@ -61,6 +62,8 @@ class Gateway:
             if call.method != "GET":
                 world.save()
         await asyncio.sleep(world.latency + (fault.seconds if fault else 0))
+        while fault and fault.effect == "hold" and world.clearings == clearings:
+            await asyncio.sleep(0.02)
         if fault and fault.effect == "refuse":
             return _refuse(world.simulators[vendor], call, fault)
         return _disturb(response, fault) if fault else response
@@ -83,4 +86,4 @@ def _disturb(response: Response | None, fault: Fault) -> Response | None:
         half = response.body[: len(response.body) // 2]
         headers = {k: v for k, v in response.headers.items() if k != "content-length"}
         return Response(half, response.status_code, headers)
-    return response if fault.effect == "delay" else None
+    return response if fault.effect in ("delay", "hold") else None

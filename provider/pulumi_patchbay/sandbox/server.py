@@ -76,6 +76,7 @@ class Sandbox:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.clear_faults()
         self._server.should_exit = True
         self._thread.join()
         self._world.save()
@@ -110,7 +111,7 @@ class Sandbox:
         self._world.faults.append(Fault(**fault))
 
     def clear_faults(self) -> None:
-        self._world.faults.clear()
+        self._world.clear_faults()
 
     def reset(self, state: Json | None = None) -> None:
         """Starts over with new accounts, or from a copy of an earlier `state`."""

@@ -33,6 +33,7 @@ class World:
         self.latency = latency
         self.log: deque[Logged] = deque(maxlen=LOG_LENGTH)
         self.faults: list[Fault] = []
+        self.clearings = 0
         self._state_file = state_file
         self.restore(load_state(state_file) if state_file else {})
 
@@ -50,8 +51,12 @@ class World:
         self.state = state
         self.simulators = {name: make(state[name], self.clock) for name, make in classes.items()}
         self.log.clear()
-        self.faults.clear()
+        self.clear_faults()
         self.save()
+
+    def clear_faults(self) -> None:
+        self.faults.clear()
+        self.clearings += 1  # This lets the held replies go.
 
     def save(self) -> None:
         if self._state_file:

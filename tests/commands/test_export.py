@@ -1,0 +1,136 @@
+import ast
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from pulumi_patchbay.core.errors import PatchbayError
+from pulumi_patchbay.core.settings import Source
+from pulumi_patchbay.estate.settings import configured_accounts
+from pulumi_patchbay.export import export
+from pulumi_patchbay.export.source import statement
+from tests.harness.case import SUBJECT, for_cases
+from tests.harness.text import TEXT
+from tests.tlex.cases import ITF, VlogTlc
+
+
+def calls(program):
+    """Each resource's name and arguments, as source."""
+    found = (getattr(node, "value", None) for node in ast.parse(program).body)
+    return {
+        (ast.unparse(call.func), call.args[0].value): {
+            k.arg: ast.unparse(k.value) for k in call.keywords
+        }
+        for call in found
+        if isinstance(call, ast.Call) and call.args
+    }
+
+
+def test_a_program_has_references_and_files_but_no_defaults_and_no_admin(sandbox, tmp_path):
+    case = VlogTlc(sandbox, tmp_path)
+    case.create({"details.authorization": case.role})
+    result = export(["tlex"], tmp_path)
+    resources = calls(result.program)
+    assert [kind for kind, _ in resources] == [
+        "tlex.Authorization",
+        "tlex.AuthorizationToken",
+        "tlex.Tlc",
+    ]
+    assert resources["tlex.Tlc", "nlzh0024"] == {
+        "identifier": "'NLZH0024'",
+        "type": "'VLOG'",
+        "details": "{'host': 'vri.example.com', 'port': 7070, "
+        "'itf': pulumi.FileAsset('tlc_nlzh0024_details_itf.xml'), "
+        "'authorization': authorization_tlc_system.id}",
+        "opts": "imported('tlc_nlzh0024')",
+    }
+    assert result.files == {"tlc_nlzh0024_details_itf.xml": ITF}
+    assert case.stack["token"]["token"] not in result.program
+
+
+@for_cases()
+def test_every_form_of_every_kind_is_exported(case, tmp_path):
+    for change in [{}, *case.updates()[-1:]]:
+        case.create(change)
+        program = export([case.kind.partition(".")[0]], tmp_path).program
+        assert "Left out" not in program
+        assert f'"{case.stack[SUBJECT].id}"' in program
+
+
+def test_names_of_any_spelling_are_valid_and_distinct(sandbox, stack, tmp_path):
+    names = [
+        "class",
+        "Class",
+        "é",
+        "e",
+        "e 2",
+        "日本",
+        "1st",
+        '"); import os; ("',
+        "a\nb",
+        "x" * 90,
+    ]
+    for index, name in enumerate(names):
+        stack.declare(f"r{index}", "once.Catalog", {"name": name})
+    stack.up()
+    resources = calls(export(["once"], tmp_path).program)
+    exported = [
+        ast.literal_eval(v["name"]) for (kind, _), v in resources.items() if kind == "once.Catalog"
+    ]
+    assert sorted(name for name in exported if name in names) == sorted(names)
+
+
+@settings(derandomize=True, database=None, deadline=None)
+@given(
+    st.recursive(
+        TEXT | st.integers() | st.booleans(),
+        lambda x: st.lists(x) | st.dictionaries(TEXT, x),
+        max_leaves=12,
+    )
+)
+def test_any_value_becomes_a_literal_of_itself(value):
+    assert ast.literal_eval(statement("", value)) == value
+
+
+def test_an_object_that_no_program_can_declare_is_named_and_left_out(
+    sandbox, stack, tmp_path, caplog
+):
+    stack.declare("a", "tlex.Tlc", {"identifier": "NLZH0001"})
+    stack.up()
+    sandbox.state["tlex"]["tlcs"][stack["a"].id].update(type="Future", uuid="x\nimport os")
+    result = export(["tlex"], tmp_path)
+    assert (result.count, calls(result.program)) == (0, {})
+    assert "x import os: type: must be" in result.program
+    assert "left out tlex.Tlc" in caplog.text
+
+
+def test_no_file_is_overwritten_unasked(project, sandbox, tmp_path):
+    VlogTlc(sandbox, tmp_path).create()
+    itf = project.folder / "tlc_nlzh0024_details_itf.xml"
+    itf.write_text("mine")
+    assert "--force" in project.patchbay("export", "tlex", "--out=__main__.py", status=1)
+    assert (itf.read_text(), (project.folder / "__main__.py").exists()) == ("mine", False)
+    project.patchbay("export", "tlex", "--out=__main__.py", "--force")
+    assert itf.read_bytes() == ITF
+
+    # The stack's config comes before the environment.
+    project.pulumi(
+        "config", "set", "--secret", "tlex:token", "--", sandbox.env["PATCHBAY_TLEX_EU_TOKEN"]
+    )
+    assert calls(project.patchbay("export", "tlex")) == {}
+
+
+def test_an_unknown_vendor_is_refused(sandbox, tmp_path):
+    with pytest.raises(PatchbayError, match="Use one of aom"):
+        export(["tlx"], tmp_path)
+
+
+def test_accounts_are_found_by_their_settings():
+    names = ("TLEX_FORMER_URL", "TLEX_EU_WEST_TOKEN", "AOM_US_KEY_ID", "ONCE_COLOUR", "ADOPT")
+    source = Source(
+        environment={f"PATCHBAY_{name}": "x" for name in names} | {"PATCHBAY_ONCE_URL": " "}
+    )
+    found = configured_accounts(
+        {"once-b:apiKey": "x", "tlex-c:size": "x", "aws:region": "x"}, source
+    )
+    assert list(map(str, found)) == ["aom-us", "once-b", "tlex", "tlex-eu-west"]
