@@ -1,5 +1,8 @@
 """The rules of folders, credentials, DCP services and clips."""
 
+import json
+from datetime import UTC, datetime, timedelta
+
 import pytest
 
 from tests.aom.cases import ClearService, HlsFolder, LiveClip, SmoothPoint
@@ -81,6 +84,15 @@ def test_manual_changes_are_reported_and_stop_an_update_unsent(make, sandbox, ca
     assert "edited vod by hand" in caplog.text
 
 
+def test_a_service_with_manual_changes_is_not_replaced(make, sandbox):
+    case = make(ClearService)
+    case.held(case.create())["hasManualChanges"] = True
+    sandbox.clear_requests()
+    with pytest.raises(Failed, match="a new service would lack their changes"):
+        case.create({"name": "films"})
+    assert sandbox.writes == []
+
+
 def test_a_reply_without_legacy_dcp_api_is_not_drift(make):
     case = make(ClearService)
     del case.held(case.create({"config.legacy_dcp_api": True}))["config"]["legacyDcpApi"]
@@ -120,3 +132,58 @@ def test_a_recording_is_not_deleted_for_a_clip_that_cannot_be_made(make):
     with pytest.raises(Failed, match="could not be recorded again"):
         case.create({"description": "The only goal"})
     assert case.census() == {id}
+
+
+def test_a_recording_is_replaced_only_while_the_point_still_has_its_content(make):
+    case = make(LiveClip)
+    start = datetime.now(UTC) - timedelta(hours=1)
+    times = {"live_start_time": start.isoformat(), "live_end_time": datetime.now(UTC).isoformat()}
+    id = case.create(times)
+    for change in ({"description": "The only goal"}, {"name": "winner"}):
+        with pytest.raises(Failed, match="keeps only the last 60 s of its stream"):
+            case.create(times | change)
+    assert "description" not in case.held(id)
+
+    case.vendor_state["pubPoints"][case.started]["config"]["archiveLengthSec"] = 14400
+    case.create(times | {"description": "The only goal"})
+    assert case.held(id)["description"] == "The only goal"
+
+
+def test_a_recording_is_not_deleted_to_replace_its_publishing_point(make, sandbox):
+    case = make(SmoothPoint)
+    point = case.held(case.create())
+    point["status"]["primary"] = "Stopped"
+    clip = {"location": "primary", "name": "half", "clip_type": "stoppedEvent"}
+    clip |= {"vod_start_time_sec": 0, "vod_end_time_sec": 60}
+    final = case.stack.declare(SUBJECT, case.kind, case.inputs())
+    case.stack.declare("clip", "aom.Clip", clip | {"publishing_point": final})
+    case.stack.up()
+    point["status"]["primary"] = "Idle"
+    sandbox.clear_requests()
+    for change, step in (({"folder": case.abroad}, "up"), ({"name": "semi"}, "preview")):
+        case.declare(change)
+        with pytest.raises(Failed, match="a new one starts empty"):
+            getattr(case.stack, step)()
+    assert sandbox.writes == []
+
+
+def test_what_becomes_of_its_job_does_not_replace_a_clip(make):
+    case = make(LiveClip)
+    job = case.held(case.create({"archive_config": UPLOAD | {"exclude_hls_files": True}}))
+    assert "excludeHlsFiles" not in job["archiveConfig"]
+    job["archiveConfig"]["priority"] = "high"
+    assert case.stack.refresh() == case.stack.preview() == {}
+
+
+def test_a_job_is_sent_with_no_field_that_it_does_not_need(make, sandbox):
+    make(LiveClip).create({"archive_config": {"priority": "low"}})
+    sent = json.loads(sandbox.writes[-1].body)["archiveConfig"]
+    assert sent == {"priority": "low", "ospLocationId": "", "ospUploadPath": ""}
+
+
+def test_a_refresh_warns_of_a_failed_recording(make, caplog):
+    case = make(LiveClip)
+    id = case.create()
+    case.held(id)["status"] = "Failed"
+    assert case.stack.refresh() == {}
+    assert f"failed to record {id}" in caplog.text

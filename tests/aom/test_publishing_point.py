@@ -1,8 +1,11 @@
+import ast
 import json
 
 import pytest
 
+from pulumi_patchbay.export import export
 from tests.aom.cases import AES, CUSTOM, EU, HLS, KEY, NA, RULES, folder
+from tests.commands.test_export import calls
 from tests.harness.stack import Failed, in_clear
 
 PLAYING = {"hls_playout": {}}
@@ -218,3 +221,37 @@ def test_a_holder_of_the_key_on_another_server_group_is_named(stack, declare):
     declare("smooth")
     with pytest.raises(Failed, match=f"{EU}/hls/sports/FINAL has this folder name and name"):
         stack.up()
+
+
+def test_a_property_and_a_path_are_also_read_inside_config(stack, declare, held):
+    declare("smooth", caching_property_override="live.example.com", invalidation_path="/final")
+    stack.up()
+    for name in ("cachingPropertyOverride", "invalidationPath"):
+        held()["config"][name] = held().pop(name)
+    assert stack.refresh() == {}
+
+
+def test_an_rtmp_restart_that_has_no_effect_is_not_drift(stack, declare, held):
+    declare("rtmp")
+    stack.up()
+    held()["config"]["autoRestartOnEncoderSignal"] = True
+    assert stack.refresh() == {}
+
+
+@pytest.mark.parametrize(
+    ("media_format", "config"),
+    [
+        ("smooth", {"dvr_sec": 600, "hls_playout": {}, "hds_playout": {}, "dash_playout": {}}),
+        ("rtmp", {"archive": True, "hls_playout": {}}),
+        ("hls", HLS),
+    ],
+)
+def test_an_export_has_no_defaults_no_state_and_no_folder_password(
+    stack, declare, tmp_path, media_format, config
+):
+    declare(media_format, config)
+    stack.up()
+    parent, point = calls(export(["aom"], tmp_path).program).values()
+    assert parent.keys() == {"server_group", "media_format", "name", "opts"}
+    assert point.keys() == {"folder", "name", "config", "opts"}
+    assert ast.literal_eval(point["config"]) == config

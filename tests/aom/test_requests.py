@@ -39,6 +39,13 @@ def test_the_requests_of_each_step(sandbox, tmp_path, make, update, delete):
     assert methods(sandbox, alone.destroy) == delete
 
 
+def test_a_folder_with_its_own_password_is_updated_unread(sandbox, tmp_path):
+    case = cases.HlsFolder(sandbox, tmp_path)
+    case.create()
+    change = {"config.web_dav_config.ingest_password": "dav-pass_1"}
+    assert methods(sandbox, lambda: case.create(change)) == "PUT"
+
+
 def test_one_list_serves_all_the_creates_of_a_kind(aom, sandbox, stack):
     parent = stack.declare("sports", "aom.Folder", cases.folder("hls"))
     for name in "abc":

@@ -2,7 +2,7 @@
 
 from collections.abc import Container, Iterator
 from dataclasses import replace
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -10,12 +10,14 @@ from pydantic import Field
 from pulumi_patchbay.aom.client import AomClient, explained
 from pulumi_patchbay.aom.fields import WORD, Location, PointId, format_of, matching
 from pulumi_patchbay.aom.links import PlaybackLink, playback_links
-from pulumi_patchbay.aom.replies import ClipReply
+from pulumi_patchbay.aom.replies import ClipReply, PointReply
 from pulumi_patchbay.core.errors import Problem, Refused
 from pulumi_patchbay.core.kind import Kind, Observed
 from pulumi_patchbay.core.marks import CASELESS, IF_SET, REPLACES, UNORDERED
-from pulumi_patchbay.core.models import Inputs, Outputs, from_wire, rule
+from pulumi_patchbay.core.models import Inputs, NotKnown, Outputs, from_wire, rule
+from pulumi_patchbay.core.operation import warn
 from pulumi_patchbay.core.times import Moment, parse_moment
+from pulumi_patchbay.core.values import UNKNOWN, Values
 
 _LONGEST = timedelta(hours=72).total_seconds()
 _BOUNDS = {
@@ -32,7 +34,7 @@ class ArchiveConfig(Inputs):
     """The job that records the clip, and may upload it to origin storage (OSP)."""
 
     priority: Literal["low", "medium", "high"]
-    """The job's place in the queue."""
+    """The job's place in the queue. An operator's later change of it is not drift."""
     osp_location_id: str | None = None
     """Where to upload. `get_osp_locations` lists the choices. Unset, nothing is uploaded."""
     osp_upload_path: Annotated[str, matching(r"(/.*)?", "must start with /")] | None = None
@@ -164,7 +166,9 @@ class Clip(Kind[AomClient, ClipInputs, ClipOutputs]):
 
     def read(self, id: str, known: Observed[ClipOutputs] | None) -> Observed[ClipOutputs] | None:
         if reply := self.client.clips.get_or_none(id):
-            return self._observe(reply)
+            if known and reply.status == "Failed":
+                warn(f"AOM failed to record {id}. Give the clip another name to try again.")
+            return self._observe(reply, known)
         if known and known.inputs.get("archive_config", {}).get("delete_content_after_upload"):
             gone = ClipOutputs(
                 status="Removed", duration_sec=known.outputs.duration_sec, playback_links=[]
@@ -173,16 +177,9 @@ class Clip(Kind[AomClient, ClipInputs, ClipOutputs]):
         return None
 
     def create(self, desired: ClipInputs) -> Observed[ClipOutputs]:
-        body = desired.model_dump(by_alias=True, exclude_none=True, exclude={"publishing_point"})
-        for name in body.keys() & {"liveStartTime", "liveEndTime"}:
-            body[name] = body[name].removesuffix("Z")
-        if desired.archive_config:
-            # Empty texts are how AOM is told that there is no upload.
-            body["archiveConfig"] = {"ospLocationId": "", "ospUploadPath": ""} | body[
-                "archiveConfig"
-            ]
-        with explained(lambda: self._wrong_state(desired)):
-            return self._observe(self.client.clips.post(desired.publishing_point, body))
+        point = desired.publishing_point
+        with explained(lambda: _wrong_state(self.client.points.get(point), desired)):
+            return self._observe(self.client.clips.post(point, _body(desired)), None)
 
     def update(self, known: Observed[ClipOutputs], desired: ClipInputs) -> Observed[ClipOutputs]:
         raise Refused("AOM cannot change a clip.", "Give it another name to record a new one.")
@@ -190,7 +187,8 @@ class Clip(Kind[AomClient, ClipInputs, ClipOutputs]):
     def before_replace(
         self, known: Observed[ClipOutputs], desired: ClipInputs, *, deletes_first: bool
     ) -> None:
-        if deletes_first and (reason := self._wrong_state(desired)):
+        # Even when the new clip comes first, the old one goes as soon as that is queued.
+        if reason := self._why_not_again(desired):
             raise Refused(
                 f"This change would delete {known.id}, and it could not be recorded again.", reason
             )
@@ -198,23 +196,32 @@ class Clip(Kind[AomClient, ClipInputs, ClipOutputs]):
     def delete(self, known: Observed[ClipOutputs]) -> None:
         self.client.clips.delete(known.id)
 
-    def _wrong_state(self, desired: ClipInputs) -> str | None:
-        needed, point = _NEEDED_STATE[desired.clip_type], desired.publishing_point
-        state = getattr(self.client.points.get(point).status, desired.location)
-        if state == needed:
-            return None
-        return (
-            f"A {desired.clip_type} clip needs {point} to be {needed} on the {desired.location} "
-            f"server, but it is {state}. Try again when it is, or take the change back."
-        )
+    def _why_not_again(self, desired: ClipInputs) -> str | None:
+        try:
+            id = desired.publishing_point
+        except NotKnown:
+            return (
+                "Its publishing point is yet to be made, and a new one starts empty. "
+                "Take the change back, or remove the clip in a `pulumi up` of its own."
+            )
+        point = self.client.points.get(id)
+        return _wrong_state(point, desired) or _too_late(point, desired)
 
-    def _observe(self, reply: ClipReply) -> Observed[ClipOutputs]:
+    def _observe(
+        self, reply: ClipReply, known: Observed[ClipOutputs] | None
+    ) -> Observed[ClipOutputs]:
         point, location, name = reply.id.rsplit("/", 2)
         inputs = from_wire(ClipInputs, reply.model_dump(by_alias=True))
         inputs |= {"publishing_point": point, "location": location, "name": name}
         for clip_type, names in _BOUNDS.items():
             if clip_type != reply.clip_type:
                 inputs |= dict.fromkeys(names)
+        if isinstance(job := inputs.get("archive_config"), dict):
+            # Drift costs the recording. No reply in the guide tells `excludeHlsFiles`, and
+            # operators change the priority of a running job.
+            job.setdefault("exclude_hls_files", UNKNOWN)
+            if known and "archive_config" in known.inputs:
+                job["priority"] = UNKNOWN
         outputs = ClipOutputs(
             status=reply.status,
             duration_sec=reply.duration_sec,
@@ -226,3 +233,35 @@ class Clip(Kind[AomClient, ClipInputs, ClipOutputs]):
 
 def _id(desired: ClipInputs) -> str:
     return f"{desired.publishing_point}/{desired.location}/{desired.name}"
+
+
+def _body(desired: ClipInputs) -> Values:
+    body = desired.model_dump(by_alias=True, exclude_defaults=True, exclude={"publishing_point"})
+    for name in body.keys() & {"liveStartTime", "liveEndTime"}:
+        body[name] = body[name].removesuffix("Z")
+    if job := body.get("archiveConfig"):
+        # Empty texts are how AOM is told that there is no upload.
+        body["archiveConfig"] = {"ospLocationId": "", "ospUploadPath": ""} | job
+    return body
+
+
+def _wrong_state(point: PointReply, desired: ClipInputs) -> str | None:
+    needed, state = _NEEDED_STATE[desired.clip_type], getattr(point.status, desired.location)
+    if state == needed:
+        return None
+    return (
+        f"A {desired.clip_type} clip needs {point.id} to be {needed} on the {desired.location} "
+        f"server, but it is {state}. Try again when it is, or take the change back."
+    )
+
+
+def _too_late(point: PointReply, desired: ClipInputs) -> str | None:
+    if desired.live_start_time is None:
+        return None
+    kept = max(point.dvr_sec or 60, point.archive_length_sec or 60)
+    if datetime.now(UTC) - parse_moment(desired.live_start_time) <= timedelta(seconds=kept):
+        return None
+    return (
+        f"{point.id} keeps only the last {kept:g} s of its stream, and live_start_time is before "
+        "that. Take the change back."
+    )

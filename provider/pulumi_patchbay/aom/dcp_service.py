@@ -71,8 +71,7 @@ class DcpService(Kind[AomClient, DcpInputs, DcpOutputs]):
             return self._observe(self.client.services.post("", _body(desired)))
 
     def update(self, known: Observed[DcpOutputs], desired: DcpInputs) -> Observed[DcpOutputs]:
-        summary = self.client.services.listed().get(known.id)
-        if summary and summary.has_manual_changes:
+        if self._is_edited(known.id):
             raise Refused(
                 f"{_EDITED.format(known.id)} Nothing was sent.",
                 "Ask them to make this change or to release the service. "
@@ -80,6 +79,16 @@ class DcpService(Kind[AomClient, DcpInputs, DcpOutputs]):
             )
         with explained(lambda: self._taken_host(desired), costly=True):
             return self._observe(self.client.services.put(known.id, _body(desired)))
+
+    def before_replace(
+        self, known: Observed[DcpOutputs], desired: DcpInputs, *, deletes_first: bool
+    ) -> None:
+        if self._is_edited(known.id):
+            raise Refused(
+                f"AOM's operators have edited {known.id} by hand, and a new service would lack "
+                "their changes.",
+                "Take the change back, or delete the service in a `pulumi up` of its own.",
+            )
 
     def delete(self, known: Observed[DcpOutputs]) -> None:
         self.client.services.delete(known.id)
@@ -89,6 +98,10 @@ class DcpService(Kind[AomClient, DcpInputs, DcpOutputs]):
     ) -> list[Change]:
         """An adoption does not write just to confirm that an untold `legacy_dcp_api` is off."""
         return [c for c in changes if not (c.observed is UNKNOWN and c.desired is False)]
+
+    def _is_edited(self, id: str) -> bool:
+        summary = self.client.services.listed().get(id)
+        return summary is not None and summary.has_manual_changes
 
     def _taken_host(self, desired: DcpInputs) -> str | None:
         wanted = {host.lower() for host in desired.config.hosts}

@@ -1,6 +1,7 @@
 """A group of publishing points of one format."""
 
 from collections.abc import Container, Iterator
+from dataclasses import replace
 from typing import Annotated
 
 from pydantic import Field
@@ -88,7 +89,10 @@ class Folder(Kind[AomClient, FolderInputs, FolderOutputs]):
         for group in self.client.server_groups():
             for id in self.client.folders.listed(group):
                 if id not in ids and (found := self.read(id, None)):
-                    yield found
+                    # An exported program must not reset the password that encoders sign in with.
+                    config = found.inputs["config"].copy()
+                    config.pop("web_dav_config", None)
+                    yield replace(found, inputs=found.inputs | {"config": config})
 
     def read(
         self, id: str, known: Observed[FolderOutputs] | None

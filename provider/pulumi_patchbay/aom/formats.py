@@ -58,6 +58,17 @@ def with_defaults(media_format: str, config: Values, prefix: str = "") -> Values
     return filled
 
 
+def without_defaults(media_format: str, config: Values, prefix: str = "") -> Values:
+    """`config` without what `with_defaults` would put back."""
+    return {
+        name: without_defaults(media_format, value, f"{prefix}{name}.")
+        if isinstance(value, dict)
+        else value
+        for name, value in config.items()
+        if value != _DEFAULTS.get(prefix + name, {}).get(media_format)
+    }
+
+
 def own_fields(media_format: str, config: Values, prefix: str = "") -> Values:
     """`config` without the fields of other formats."""
     return {

@@ -131,6 +131,7 @@ class PublishingPoint(Kind[AomClient, PointInputs, PointOutputs]):
             if summary.id not in ids and (found := self.read(summary.id, None)):
                 # An exported program must not pin a point to the state that it happened to be in.
                 inputs = {name: v for name, v in found.inputs.items() if name != "running"}
+                inputs["config"] = formats.without_defaults(format_of(found.id), inputs["config"])
                 yield replace(found, inputs=inputs)
 
     def read(self, id: str, known: Observed[PointOutputs] | None) -> Observed[PointOutputs] | None:
@@ -185,6 +186,8 @@ class PublishingPoint(Kind[AomClient, PointInputs, PointOutputs]):
         )
         if config.get("ingest_method") != "webDav":
             config.pop("web_dav_config", None)  # AOM may fill it in, with a quota of 0.
+        if media_format == "rtmp" and config.get("archive") in (None, False):
+            config.pop("auto_restart_on_encoder_signal", None)  # AOM keeps it, to no effect.
         inputs = {
             "folder": folder,
             "name": name,
@@ -249,5 +252,6 @@ def _require_free_to_go(known: Observed[PointOutputs], status: Status, fate: str
             "as it was, in a `pulumi up` of its own."
             if media_format == "hls"
             else f"AOM has no command that shuts down {media_format} publishing points, so "
-            "force_destroy cannot help. Stop the encoder, and try again once it is Idle.",
+            "force_destroy cannot help. Stop the encoder, and try again once it is Idle. "
+            "If it stays Stopped, config.restart_if_stopped_threshold_sec has AOM shut it down.",
         )

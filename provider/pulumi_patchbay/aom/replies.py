@@ -11,7 +11,7 @@ State = Annotated[str, AfterValidator(str.capitalize)]
 
 
 def _anywhere(name: str) -> Any:
-    """A list that some replies put inside `config`, and others beside it."""
+    """A field that some replies put inside `config`, and others beside it."""
     return Field(None, validation_alias=AliasChoices(name, AliasPath("config", name)))
 
 
@@ -74,11 +74,15 @@ class Acl(Reply):
 
 class PointReply(PointSummary):
     config: dict[str, Any] = Field(repr=False)
-    invalidation_path: str | None = None
-    caching_property_override: str | None = None
+    invalidation_path: str | None = _anywhere("invalidationPath")
+    caching_property_override: str | None = _anywhere("cachingPropertyOverride")
     hostname: str | None = None
     ingest_links: list[Link] | None = _anywhere("ingestLinks")
     playback_links: list[Link] | None = _anywhere("playbackLinks")
+    dvr_sec: float | None = Field(None, validation_alias=AliasPath("config", "dvrSec"))
+    archive_length_sec: float | None = Field(
+        None, validation_alias=AliasPath("config", "archiveLengthSec")
+    )
     acl: Acl | None = Field(None, validation_alias=AliasPath("config", "acl"))
     backward_compatible: bool | None = Field(
         None, validation_alias=AliasPath("config", "backwardCompatible")

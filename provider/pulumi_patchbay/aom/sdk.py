@@ -354,7 +354,7 @@ class ArchiveConfigArgs(TypedDict, total=False):
     """The job that records the clip, and may upload it to origin storage (OSP)."""
 
     priority: Required[Input[Literal["low", "medium", "high"]]]
-    """The job's place in the queue."""
+    """The job's place in the queue. An operator's later change of it is not drift."""
     osp_location_id: Input[str | None]
     """Where to upload. `get_osp_locations` lists the choices. Unset, nothing is uploaded."""
     osp_upload_path: Input[str | None]
@@ -761,7 +761,7 @@ class ArchiveConfigRecord(Record):
     """The job that records the clip, and may upload it to origin storage (OSP)."""
 
     priority: Literal["low", "medium", "high"]
-    """The job's place in the queue."""
+    """The job's place in the queue. An operator's later change of it is not drift."""
     osp_location_id: str | None
     """Where to upload. `get_osp_locations` lists the choices. Unset, nothing is uploaded."""
     osp_upload_path: str | None

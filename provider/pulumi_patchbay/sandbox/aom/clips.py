@@ -26,6 +26,7 @@ def create(state: Json, clock: Clock, point: str, body: Json) -> str:
         raise invalid("body", "the clip must last from one second to 72 hours")
     job = {"ospLocationId": "", "priority": "medium", "transform": "mp4"}
     job |= body.get("archiveConfig", {})
+    job.pop("excludeHlsFiles", None)  # Only first-generation server groups have it.
     if job["ospLocationId"] not in ("", *OSP_LOCATIONS):
         raise invalid("archiveConfig.ospLocationId", "there is no such location")
     offered = [{"name": name, "systemBitrateBps": bitrate} for name, bitrate in TRACKS]
