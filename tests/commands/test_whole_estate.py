@@ -43,6 +43,11 @@ def test_export_adopt_drift_and_repair(project, sandbox, tmp_path):
     (project.folder / "__main__.py").write_text(emptied)
     assert drift(project, "--unmanaged", status=0)["in_step"]
 
+    # Any drift of an AWS connection takes an outage to repair.
+    consenting = emptied.replace('opts=imported("aws_', 'allow_outage=True, opts=imported("aws_')
+    (project.folder / "__main__.py").write_text(consenting)
+    project.up()
+
     expected = {}
     for case in cases:
         id = case.stack[SUBJECT].id

@@ -183,7 +183,10 @@ class Stack:
         for other, entry in self.program.items():
             refs = {leaf.name for leaf in leaves(entry.values) if isinstance(leaf, Ref)}
             if refs & going.keys() and (old := self.state.get(other)):
-                probe = reveal(self.resolve(entry.properties(), going))
+                # The engine probes with the stored inputs, less the arguments that depend on it.
+                planned = self.resolve(entry.values, going)
+                unknown = {key: UNKNOWN for key, v in planned.items() if UNKNOWN in leaves(v)}
+                probe = reveal(old.inputs | unknown)
                 if provider.diff(old.id, reveal(old.outputs), probe).replaces:
                     going[other] = "replace"
         return going

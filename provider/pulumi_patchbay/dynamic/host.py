@@ -1,7 +1,9 @@
 """What we must know of the host process, `python -m pulumi.dynamic`."""
 
 import base64
+import gc
 import logging
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from weakref import ref
@@ -18,6 +20,14 @@ resource, wrapping the standard pickler once more each time until it overflows t
 """
 
 THREADS = 256
+
+
+def hasten_imports() -> None:
+    """Every run of the CLI waits for the core to load, so the host process cuts two corners."""
+    if "httpx" not in sys.modules:
+        # httpx would load its own command line, with Click, Rich and Pygments.
+        sys.modules["httpx._main"] = None  # type: ignore[assignment]
+        gc.freeze()  # Or the collector walks all of the SDK's objects, several times over.
 
 
 def widen_thread_pool() -> None:

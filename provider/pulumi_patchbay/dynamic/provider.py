@@ -15,11 +15,13 @@ from pulumi.runtime import rpc
 from pulumi_patchbay.core.entry import Entry
 from pulumi_patchbay.core.errors import PatchbayError
 from pulumi_patchbay.core.journal import VARIABLE, Journal
-from pulumi_patchbay.core.operation import logger
-from pulumi_patchbay.core.reconciler import Reconciler
-from pulumi_patchbay.core.settings import Source
 from pulumi_patchbay.core.values import UNKNOWN, Secret, Values, leaves
-from pulumi_patchbay.dynamic.host import PROVIDER_KEY, forward_logs, widen_thread_pool
+from pulumi_patchbay.dynamic.host import (
+    PROVIDER_KEY,
+    forward_logs,
+    hasten_imports,
+    widen_thread_pool,
+)
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -55,6 +57,11 @@ class Provider(dynamic.ResourceProvider):
     serialize_as_secret_always = False
 
     def configure(self, req: dynamic.ConfigureRequest) -> None:
+        hasten_imports()
+        from pulumi_patchbay.core.operation import logger
+        from pulumi_patchbay.core.reconciler import Reconciler
+        from pulumi_patchbay.core.settings import Source
+
         widen_thread_pool()
         forward_logs()
         journal = Journal(Path(path)) if (path := os.environ.get(VARIABLE)) else None

@@ -31,7 +31,6 @@ _HEAD = '''\
 """What existed at the vendors when `patchbay export` wrote this program."""
 
 import pulumi
-
 from pulumi_patchbay import {vendors}
 
 # The first `pulumi up` adopts these objects. After it, empty this table.

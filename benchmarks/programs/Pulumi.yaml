@@ -1,0 +1,2 @@
+name: benchmark
+runtime: python
