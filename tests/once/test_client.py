@@ -68,12 +68,19 @@ def test_a_loop_of_links_is_not_followed(look_up, sandbox):
 def test_a_list_that_lost_an_object_between_pages_is_read_again(stack, sandbox, api):
     (id,) = add_applications(api, ["Web"])
     stack.declare("a", "once.Application", {"name": "Web"}, adopt=True)
-    sandbox.inject(status=200, body=page("a", total=2), times=3)
+    for name in "abc":
+        sandbox.inject(status=200, body=page(name, total=2))
     with pytest.raises(Failed, match="counts 2 objects under /applications, but its pages held 1"):
         stack.up()
     sandbox.inject(status=200, body=page("a", total=2))
     stack.up()
     assert stack["a"].id == id
+
+
+def test_a_list_that_always_counts_more_than_it_holds_is_taken_as_it_is(look_up, sandbox):
+    sandbox.inject(status=200, body=page("ab", total=7), times=9)
+    assert [each.name for each in look_up("once.get_catalogs")] == ["a", "b"]
+    assert len(sandbox.requests) == 2
 
 
 @pytest.mark.parametrize(

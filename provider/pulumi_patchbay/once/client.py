@@ -110,7 +110,7 @@ class OnceClient(Client[OnceSettings]):
             return None
 
     def pages(self, path: str, reply: type[ReplyT]) -> dict[str, ReplyT]:
-        """A whole list. One that comes out short lost an object between two pages to a write."""
+        """A whole list. One that comes out short may have lost an object between two pages."""
         expect: type[PageReply[ReplyT]] = PageReply[reply]  # type: ignore[valid-type]
         totals: list[int] = []
 
@@ -121,11 +121,14 @@ class OnceClient(Client[OnceSettings]):
             following = _FIRST_PAGE.merge(page.next.partition("?")[2]) if page.next else None
             return Page({each.id: each for each in page.results}, following)
 
+        earlier: set[str] | None = None
         for _ in range(_READINGS):
             totals.clear()
             found = all_pages(f"Once's {path}", fetch, _FIRST_PAGE)
-            if len(found) >= totals[0]:
+            # The guide's own lists count more than they hold, so two readings that agree stand.
+            if len(found) >= totals[0] or set(found) == earlier:
                 return found
+            earlier = set(found)
         raise OutcomeUnknown(
             f"Once counts {totals[0]} objects under {path}, but its pages held {len(found)}.",
             "Try again when less is being written there.",
