@@ -217,3 +217,12 @@ def test_the_status_of_a_job(case, once, look_up):
         {"ingest": "ERROR"},
     )
     assert failed.causes == ["ingest: FileNotFoundError: [secret] could not be used"]
+
+
+@pytest.mark.parametrize("status", [200, 400])
+def test_a_refused_ingest_is_not_taken_for_a_job(case, sandbox, status):
+    body = {"requestId": "r-17", "error": "No", "fieldErrors": {"media": [f"{SOURCE} is odd"]}}
+    sandbox.inject(path="^/ingest-api", status=status, body=json.dumps(body))
+    with pytest.raises(Failed, match=r"No \(media: \[secret\] is odd\)\.\n.*r-17"):
+        case.create()
+    assert sandbox.requests[-1].path.startswith("/ingest-api")

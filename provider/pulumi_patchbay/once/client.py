@@ -71,11 +71,8 @@ class OnceClient(Client[OnceSettings]):
             error = ErrorReply.model_validate_json(response.content)
         except ValidationError:
             return None
-        details = [
-            f"{f}: {text}" for f, texts in (error.field_errors or {}).items() for text in texts
-        ]
         return Complaint(
-            f"{error.error} ({'; '.join(details)})" if details else error.error,
+            error.words,
             trace_id=error.request_id or "",
             means="not found" if response.status_code == 404 else None,
         )

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from pulumi_patchbay.core.client import segment
-from pulumi_patchbay.core.errors import InputError, NotFound, Problem
+from pulumi_patchbay.core.errors import InputError, NotFound, Problem, VendorError
 from pulumi_patchbay.core.operation import current
 from pulumi_patchbay.core.values import Values, leaves
 from pulumi_patchbay.core.waiting import Pending, wait_for
 from pulumi_patchbay.once.client import OnceClient
-from pulumi_patchbay.once.replies import JobReply, RequestReply, RequestsReply, StepReply
+from pulumi_patchbay.once.replies import IngestReply, JobReply, RequestsReply, StepReply
 
 POLL_EVERY = 10
 
@@ -41,7 +41,14 @@ def start_job(client: OnceClient, catalog_id: str, body: Values) -> str:
     if found := violations("once/ingest", body):
         raise InputError(Problem("", f"The ingest breaks Once's schema at {it}") for it in found)
     path = f"/ingest-api/{segment(client.domain_id)}/catalogs/{segment(catalog_id)}"
-    return client.request("POST", path, RequestReply, json=body).request_id
+    reply = client.request("POST", path, IngestReply, json=body)
+    if reply.error:
+        raise VendorError(
+            f"Once refused the ingest: {client.quote(reply.words)}.",
+            f"Trace id for the vendor's support: {client.quote(reply.request_id)}",
+            "Correct what the vendor names.",
+        )
+    return reply.request_id
 
 
 def job_ids(client: OnceClient, catalog_id: str, foreign_key: str) -> list[str]:

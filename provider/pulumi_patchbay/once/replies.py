@@ -12,6 +12,11 @@ class ErrorReply(Reply):
     field_errors: dict[str, list[str]] | None = None
     request_id: str | None = None
 
+    @property
+    def words(self) -> str:
+        details = [f"{f}: {t}" for f, texts in (self.field_errors or {}).items() for t in texts]
+        return f"{self.error} ({'; '.join(details)})" if details else self.error
+
 
 class IdReply(Reply):
     id: str = Field(min_length=1)
@@ -76,6 +81,13 @@ class MediaItemReply(IdReply):
 
 class ScheduledReply(Reply):
     delete: str
+
+
+class IngestReply(ErrorReply):
+    """A refusal has a request id too, and the guide does not say what status it comes with."""
+
+    error: str = ""
+    request_id: str = Field(min_length=1)
 
 
 class RequestReply(Reply):
