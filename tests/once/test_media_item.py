@@ -226,3 +226,14 @@ def test_a_refused_ingest_is_not_taken_for_a_job(case, sandbox, status):
     with pytest.raises(Failed, match=r"No \(media: \[secret\] is odd\)\.\n.*r-17"):
         case.create()
     assert sandbox.requests[-1].path.startswith("/ingest-api")
+
+
+def test_a_failed_ingest_never_deletes_a_video_that_plays(case, sandbox):
+    id = case.create()
+    case.stack.forget("subject")
+    # As if the video had taken the key between the search for it and the ingest.
+    sandbox.inject(path="/mediaItems$", status=200, body='{"results": []}', times=2)
+    sandbox.inject(path="/statuses$", status=200, body='{"requests": []}')
+    with pytest.raises(Failed, match=f"(?s)UnreadableFileError.*{id} has a published version"):
+        case.create({"source_url": CORRUPT})
+    assert case.census() == {id}

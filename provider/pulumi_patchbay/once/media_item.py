@@ -155,7 +155,13 @@ class MediaItem(Kind[OnceClient, MediaItemInputs, Versions]):
             advice = f"Delete the unpublished item {job.media_item_id} at Once, and try again."
         elif job.media_item_id:
             try:
-                self._delete(catalog_id, job.media_item_id)
+                # If the key was taken just before our ingest, the job names its live holder.
+                item = self._get(catalog_id, job.media_item_id)
+                if item and item.outputs.published_version is not None:
+                    lines.append(f"The item {item.id} has a published version, so it stays.")
+                    advice = "Adopt that item with adopt=True, or choose another foreign_key."
+                elif item:
+                    self._delete(catalog_id, item.id)
             except PatchbayError as error:
                 lines.append(f"It left the item {job.media_item_id}, whose delete failed: {error}")
                 advice = "Delete that item at Once, correct the source, and try again."
