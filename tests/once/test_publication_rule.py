@@ -162,3 +162,9 @@ def test_a_rule_that_has_expired_breaks_nothing_until_it_must_be_made_again(make
     case.declare({"catalog_id": case.sport})
     with pytest.raises(Failed, match="end_date: is in the past"):
         case.stack.preview()
+
+
+def test_a_rule_that_ends_in_the_year_9999_does_not_drift(make):
+    case = make(DomainRule)
+    case.create({"end_date": "9999-12-31"})
+    assert case.stack.refresh() == case.stack.preview() == {}

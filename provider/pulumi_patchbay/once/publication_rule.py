@@ -1,6 +1,7 @@
 """A rule for who may watch, on the domain, a catalog or a media item."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import UTC, datetime
 from typing import Annotated, NamedTuple
 
@@ -17,7 +18,7 @@ from pulumi_patchbay.core.errors import (
 from pulumi_patchbay.core.kind import Kind, Observed
 from pulumi_patchbay.core.marks import REPLACES
 from pulumi_patchbay.core.models import from_wire, rule
-from pulumi_patchbay.core.times import parse_moment
+from pulumi_patchbay.core.times import format_moment, parse_moment
 from pulumi_patchbay.core.values import Values
 from pulumi_patchbay.once.client import OnceClient, catalog_path, item_path
 from pulumi_patchbay.once.fields import CatalogId, InDomain, MediaItemId
@@ -175,7 +176,15 @@ class PublicationRule(Kind[OnceClient, PublicationRuleInputs, InDomain]):
             name: value for name, value in reply.model_dump(by_alias=True).items() if value != []
         }
         inputs = from_wire(Restrictions, told) | parent._asdict()
+        # As numbers, dates such as 9999-12-31 would be taken for milliseconds.
+        inputs |= {"start_date": _moment(reply.start_date), "end_date": _moment(reply.end_date)}
         return self.observed(reply.id, inputs, InDomain(domain_id=self.client.domain_id))
+
+
+def _moment(seconds: int) -> str | int:
+    with suppress(ValueError, OverflowError, OSError):
+        return format_moment(datetime.fromtimestamp(seconds, UTC))
+    return seconds
 
 
 def _origin(found: Rule, above: list[Rule]) -> Rule | None:
