@@ -168,3 +168,19 @@ def test_a_rule_that_ends_in_the_year_9999_does_not_drift(make):
     case = make(DomainRule)
     case.create({"end_date": "9999-12-31"})
     assert case.stack.refresh() == case.stack.preview() == {}
+
+
+@on_each_parent
+def test_an_update_warns_if_it_does_not_reach_existing_videos(make, caplog, form):
+    case = make(form)
+    case.create()
+    case.create({"country_rules": allow("IE")})
+    assert ("already keeps the old rule" in caplog.text) == (form is not MediaItemRule)
+
+
+def test_moving_a_rule_up_warns_at_preview_of_what_loses_it(make, caplog):
+    case = make(MediaItemRule)
+    case.create()
+    case.declare({"media_item_id": None})
+    assert case.stack.preview() == {"subject": "replace"}
+    assert f"media item {case.stack['item'].id} loses this rule" in caplog.text

@@ -18,6 +18,7 @@ from pulumi_patchbay.core.errors import (
 from pulumi_patchbay.core.kind import Kind, Observed
 from pulumi_patchbay.core.marks import REPLACES
 from pulumi_patchbay.core.models import from_wire, rule
+from pulumi_patchbay.core.operation import warn
 from pulumi_patchbay.core.times import format_moment, parse_moment
 from pulumi_patchbay.core.values import Values
 from pulumi_patchbay.once.client import OnceClient, catalog_path, item_path
@@ -49,6 +50,10 @@ class _Parent(NamedTuple):
     @classmethod
     def of(cls, inputs: Values) -> "_Parent":
         return cls(inputs.get("catalog_id"), inputs.get("media_item_id"))
+
+    @property
+    def noun(self) -> str:
+        return "media item" if self.media_item_id else "catalog" if self.catalog_id else "domain"
 
     @property
     def above(self) -> list["_Parent"]:
@@ -101,7 +106,7 @@ class PublicationRule(Kind[OnceClient, PublicationRuleInputs, InDomain]):
             return None
         above = [each for parent in _Parent.of(found.inputs).above for each in self._rules(parent)]
         if origin := _origin(found, above):
-            source = "catalog" if origin.inputs.get("catalog_id") else "domain"
+            source = _Parent.of(origin.inputs).noun
             raise Refused(
                 f"{id} is inherited from the {source}'s rule {origin.id}, so it is left alone.",
                 "Import that rule, or remove import_ to add a rule of the stack's own.",
@@ -126,6 +131,13 @@ class PublicationRule(Kind[OnceClient, PublicationRuleInputs, InDomain]):
                 "To accept the gap, take the rule out of the program for one `pulumi up`.",
             )
         self.before_create(desired)
+        old = _Parent.of(known.inputs)
+        if _Parent(desired.catalog_id, desired.media_item_id) in old.above:
+            warn(
+                f"rules do not cascade, so the {old.noun} {old.media_item_id or old.catalog_id} "
+                "loses this rule and does not inherit the new one. To keep it guarded, "
+                "leave this rule as it is and add another."
+            )
 
     def create(self, desired: PublicationRuleInputs) -> Rule:
         inputs = plain(desired)
@@ -147,6 +159,8 @@ class PublicationRule(Kind[OnceClient, PublicationRuleInputs, InDomain]):
                 'Set ResourceOptions(replace_on_changes=["*"]) on it. '
                 "The new rule is then made before the old one goes.",
             ) from None
+        if parent.media_item_id is None:
+            warn(f"rules do not cascade: what is in the {parent.noun} already keeps the old rule.")
         return self._observe(parent, reply)
 
     def delete(self, known: Rule) -> None:
