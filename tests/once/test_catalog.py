@@ -1,5 +1,6 @@
 import pytest
 
+from pulumi_patchbay.export import export
 from pulumi_patchbay.once.renditions import SHORT_NAMES, rendition_key
 from tests.harness.stack import Failed
 from tests.once.cases import ChosenCatalog, DefaultCatalog
@@ -63,3 +64,21 @@ def test_an_unknown_rendition_is_named_with_its_fix(make, sandbox):
     with pytest.raises(Failed, match=r"no renditions named .* did you mean Portrait 2500"):
         case.create({"renditions": ["Portrait 250"]})
     assert sandbox.writes == []
+
+
+def test_a_domain_with_no_defaults_does_not_empty_a_catalog(make, once):
+    case = make(ChosenCatalog)
+    id = case.create()
+    for rendition in once["renditions"].values():
+        rendition["default"] = False
+    with pytest.raises(Failed, match="renditions: cannot be unset"):
+        case.create({"renditions": None})
+    assert renditions(case, id) == {"sd1200", "hd3000"}
+
+
+def test_an_export_leaves_out_the_default_renditions(make, api, tmp_path):
+    make(ChosenCatalog).create()
+    api.post("/catalogs", json={"name": "Plain"})
+    program = export(["once"], tmp_path).program
+    assert 'name="Plain"' in program
+    assert program.count("renditions=") == program.count('renditions=["sd1200", "hd3000"]') == 1

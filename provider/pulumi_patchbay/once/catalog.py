@@ -68,8 +68,11 @@ class Catalog(Kind[OnceClient, CatalogInputs, InDomain]):
         return self.list_except(())
 
     def list_except(self, ids: Container[str]) -> Iterator[Observed[InDomain]]:
-        catalogs = self.client.catalogs.all()
-        return (self._observe(reply, []) for id, reply in catalogs.items() if id not in ids)
+        """Renditions that are just the domain's defaults are left unset."""
+        for reply in (each for each in self.client.catalogs.all().values() if each.id not in ids):
+            found = self._observe(reply, [])
+            is_default = _keys(found.inputs.get("renditions")) == _keys(self._defaults())
+            yield self._observe(reply, None) if is_default else found
 
     def read(self, id: str, known: Observed[InDomain] | None) -> Observed[InDomain] | None:
         return self._read(id, known.inputs.get("renditions") if known else [])
@@ -101,9 +104,15 @@ class Catalog(Kind[OnceClient, CatalogInputs, InDomain]):
     def _ids(self, spellings: list[str] | None) -> list[str]:
         """The renditions' ids. Only a name, or the defaults, take a look at the domain's."""
         if spellings is None:
-            return [id for id, reply in self.client.renditions.all().items() if reply.default]
+            if defaults := self._defaults():
+                return defaults
+            reason = "cannot be unset, since the domain has no default renditions; name some"
+            raise InputError([Problem("renditions", reason)])
         keys = map(rendition_key, spellings)
         return sorted({key if is_id(key) else self._id_by_name(key) for key in keys})
+
+    def _defaults(self) -> list[str]:
+        return [id for id, reply in self.client.renditions.all().items() if reply.default]
 
     def _id_by_name(self, key: str) -> str:
         offered = self.client.renditions.all().values()
