@@ -35,9 +35,10 @@ def test_an_application_that_cannot_be_undone_is_named_and_then_adopted(case, sa
 def test_a_dropped_slot_is_gone_also_if_the_first_try_fails_halfway(case, sandbox):
     id = case.create()
     sandbox.inject(method="POST", path="adConfig", times=99)
-    with pytest.raises(Failed):
+    with pytest.raises(Failed, match="may play no ads now"):
         case.create({"ad_config.mid_roll": None})
     sandbox.clear_faults()
+    sandbox.inject(method="DELETE", status=404, body='{"error": "It has no slots"}')
     case.stack.up()
     assert case.held(id)["adConfig"].keys() == {"preRoll"}
 
@@ -96,3 +97,20 @@ def test_variables_are_always_sent_and_never_respelt(make, sandbox):
         assert case.stack.refresh() == {}
         assert case.stack["subject"]["variables"] == given
     assert case.held(id)["name"] == "Ads & café / 2"
+
+
+@pytest.mark.parametrize("is_terse", [False, True])
+def test_adopting_an_ad_server_warns_of_variables_that_cannot_be_seen(make, once, caplog, is_terse):
+    once["switches"]["terseReplies"] = is_terse
+    case = make(AdServer)
+    id = case.create()
+    case.stack.forget("subject")
+    assert "does not show" not in caplog.text
+    case.create(import_id=id)
+    assert (f"does not show the variables of {id}" in caplog.text) == is_terse
+
+
+def test_dropping_the_slots_of_an_application_that_is_gone_says_to_refresh(case):
+    case.vanish(case.create())
+    with pytest.raises(Failed, match="If it was deleted at the vendor"):
+        case.create({"ad_config": None})

@@ -1,6 +1,7 @@
 """A server that decides which ads play."""
 
 from pulumi_patchbay.core.kind import Observed
+from pulumi_patchbay.core.operation import warn
 from pulumi_patchbay.core.values import UNKNOWN, Values
 from pulumi_patchbay.once.client import Collection
 from pulumi_patchbay.once.fields import InDomain, Text
@@ -27,6 +28,14 @@ class AdServer(NamedKind[AdServerInputs, AdServerReply]):
 
     def create(self, desired: AdServerInputs) -> Observed[InDomain]:
         return self.observe(self.collection.create(_body(desired)))
+
+    def settle(self, observed: Observed[InDomain]) -> Observed[InDomain]:
+        if observed.inputs.get("variables") is UNKNOWN:
+            warn(
+                f"Once does not show the variables of {observed.id}, and each update replaces "
+                "them with the program's. If it has any, put them all in `variables`."
+            )
+        return observed
 
     def update(self, known: Observed[InDomain], desired: AdServerInputs) -> Observed[InDomain]:
         return self.observe(self.collection.update(known.id, _body(desired)))

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field
 
 from pulumi_patchbay.core.canonical import plain
-from pulumi_patchbay.core.errors import Problem
+from pulumi_patchbay.core.errors import NotFound, PatchbayError, Problem
 from pulumi_patchbay.core.kind import Observed
 from pulumi_patchbay.core.models import Inputs, from_wire, rule
 from pulumi_patchbay.core.values import UNKNOWN, Values
@@ -119,10 +119,25 @@ class Application(NamedKind[ApplicationInputs, ApplicationReply]):
             slots = self._post_slots(path, desired)
         # The reply may show a slot that state did not know of.
         if slots.keys() - wanted.keys():
-            self.client.call("DELETE", path, DeletedSlotsReply)
-            slots = self._post_slots(path, desired)
+            self._drop_slots(path, held.id)
+            try:
+                slots = self._post_slots(path, desired)
+            except PatchbayError as error:
+                raise PatchbayError(
+                    str(error),
+                    "Its old slots are deleted, so it may play no ads now. "
+                    "`pulumi up --refresh` restores them, also if you undo the change.",
+                ) from None
         # A reply need not repeat each slot that was sent.
         return _with_config(held, wanted | slots)
+
+    def _drop_slots(self, path: str, id: str) -> None:
+        try:
+            self.client.call("DELETE", path, DeletedSlotsReply)
+        except NotFound:
+            # An earlier try may have left no slots to delete.
+            if self.collection.get(id) is None:
+                raise
 
     def _post_slots(self, path: str, desired: ApplicationInputs) -> Values:
         if desired.ad_config is None:
