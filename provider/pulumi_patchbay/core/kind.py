@@ -123,7 +123,11 @@ class Kind(ABC, Generic[ClientT, InputsT, OutputsT]):
     def before_replace(
         self, known: Observed[OutputsT], desired: InputsT, *, deletes_first: bool
     ) -> None:
-        """Raises if a replacement would do harm or fail. It runs at preview, and again at up."""
+        """Raises if a replacement would do harm or fail. It runs at preview, and again at up.
+
+        Read `desired` last. A dependent that must go before its parent is asked only once, and
+        what it takes from that parent is unknown then.
+        """
         return
 
     def off_limits(self, observed: Observed[OutputsT]) -> str | None:
