@@ -168,6 +168,9 @@ class LiveCase(PublicationCase):
     kind = "vualto.LivePublication"
     part = "live"
 
+    def updates(self):
+        return [*super().updates(), {"force_destroy": True}]
+
 
 class VodCase(PublicationCase):
     kind = "vualto.VodPublication"

@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from pulumi_patchbay.export import export
 from tests.harness.stack import Failed, in_clear
 from tests.vualto.cases import ENCODER, STREAM, active_destination, sign_in
 
@@ -109,6 +110,40 @@ def test_an_update_leaves_off_what_an_operator_switched_off(stack, vualto):
     assert (held["name"], held["active"]) == ("Page", False)
     up(stack, PAGE | {"active": True})
     assert held["active"] is True
+
+
+def test_a_sign_in_that_state_has_not_seen_does_not_switch_it_on_again(stack, vualto):
+    sign_in(up(stack, PAGE)["activation"])
+    held = vualto["destinations"][stack["it"].id]
+    held["active"] = False
+    stored = up(stack, PAGE | {"name": "Renamed"})
+    assert (held["active"], stored["is_active"], stored["activation"]) == (False, False, None)
+
+
+def test_an_untold_config_is_not_taken_for_an_empty_one(stack, sandbox, vualto):
+    active_destination(stack, "Facebook", "it")
+    held = vualto["destinations"][stack["it"].id]
+    reply = {key: held[key] for key in ("id", "name", "target", "client", "active")}
+    sandbox.inject(path=held["id"], status=200, body=json.dumps(reply | {"configJson": None}))
+    with pytest.raises(Failed, match="would erase the platform's tokens"):
+        up(stack, PAGE)
+    assert held["config"]["fb_accessToken"]
+
+
+def test_an_export_leaves_the_switch_to_the_operator_and_names_a_stream_once(stack, tmp_path):
+    stack.declare("waiting", KIND, PAGE)
+    partner = stack.declare("partner", KIND, PARTNER)
+    own = {"cstm_stream_url": "rtmp://own.example.com/app"}
+    for name, details in (("inherits", {}), ("own", own)):
+        inputs = {"destination_id": partner, "content_id": name, "target": "Custom"}
+        stack.declare(name, "vualto.LivePublication", inputs | {"details": details})
+    stack.up()
+    result = export(["vualto"], tmp_path)
+    assert result.count == 4
+    assert "active" not in result.program
+    assert result.program.count(STREAM["cstm_stream_url"]) == 1
+    assert own["cstm_stream_url"] in result.program
+    assert list(result.secrets.values()) == [STREAM["cstm_stream_name"]]
 
 
 def test_active_true_asks_for_a_new_sign_in_once_the_token_is_lost(stack, vualto):

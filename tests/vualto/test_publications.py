@@ -107,6 +107,19 @@ def test_what_the_destination_lacks_is_named_before_anything_is_sent(case, lacki
 
 
 @on(CustomLive)
+def test_a_stream_is_not_deleted_for_a_successor_with_nowhere_to_go(case):
+    active_destination(case.stack, "Custom", config={})
+    id = case.create()
+    case.declare({"details.cstm_stream_url": UNKNOWN})
+    assert case.stack.preview() == {SUBJECT: "replace"}
+    case.declare({"details.cstm_stream_url": None})
+    for step in (case.stack.preview, case.stack.up):
+        with pytest.raises(Failed, match=r"(?s)has no config.cstm_stream_url.*deleted first"):
+            step()
+    assert case.census() == {id}
+
+
+@on(CustomLive)
 def test_a_destination_of_another_target_is_refused(case):
     with pytest.raises(Failed, match='is Custom, but the destination "page" is for Facebook'):
         case.create({"destination_id": case.page})

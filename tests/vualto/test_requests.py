@@ -13,10 +13,11 @@ from tests.vualto import cases
         (cases.CustomDestination, {}, [5, 1, 2, 3]),
         (cases.CustomDestination, {"properties": None, "force_destroy": True}, [2, 1, 2, 1]),
         (cases.YouTubeDestination, {}, [3, 1, 3, 3]),
-        (cases.CustomLive, {"details.callback_urls": None}, [3, 1, 2, 1]),
-        (cases.CustomLive, {}, [4, 1, 2, 1]),
-        (cases.FacebookLive, {}, [4, 1, 2, 1]),
-        (cases.YouTubeLive, {}, [4, 1, 2, 1]),
+        (cases.CustomLive, {"details.callback_urls": None}, [3, 1, 2, 2]),
+        (cases.CustomLive, {}, [4, 1, 2, 2]),
+        (cases.CustomLive, {"force_destroy": True}, [4, 1, 2, 1]),
+        (cases.FacebookLive, {}, [4, 1, 2, 2]),
+        (cases.YouTubeLive, {}, [4, 1, 2, 2]),
         (cases.FacebookVod, {}, [4, 1, 2, 1]),
         (cases.YouTubeVod, {}, [3, 1, 2, 1]),
         (cases.TwitterVod, {}, [3, 1, 2, 1]),
@@ -41,6 +42,15 @@ def test_requests_to_create_refresh_update_and_delete(case, change, counts):
         count(lambda: case.create(change | update)),
         count(delete),
     ]
+
+
+@pytest.mark.parametrize("case", [cases.CustomDestination], indirect=True)
+@pytest.mark.parametrize("change", [{"name": "Other"}, {"active": False}])
+def test_a_rename_and_a_switch_off_each_add_a_list(case, change):
+    case.create()
+    case.sandbox.clear_requests()
+    case.create(change)
+    assert [logged.method for logged in case.sandbox.requests] == ["GET", "GET", "PUT"]
 
 
 @pytest.mark.parametrize("case", [cases.TwitterVod], indirect=True)

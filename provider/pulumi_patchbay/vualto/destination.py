@@ -3,6 +3,7 @@
 import json
 import shlex
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Annotated
 
 from pydantic import AfterValidator, Field
@@ -43,7 +44,7 @@ class DestinationInputs(Inputs):
     properties: Annotated[Properties | None, IF_SET] = None
     """Free text by category and key. Any other property is removed."""
     force_destroy: Annotated[bool, LOCAL] = False
-    """Lets a deletion take the destination's remaining publications with it."""
+    """Lets a deletion take the destination's remaining publications with it, even on air."""
 
     @rule
     def _config_fits_target(self) -> Iterator[Problem]:
@@ -79,7 +80,9 @@ class Destination(Kind[VualtoClient, DestinationInputs, DestinationOutputs]):
         return [self._observe(reply) for reply in self.client.destinations.named(desired.name)]
 
     def list_all(self) -> list[State]:
-        return [self._observe(reply) for reply in self.client.destinations.all().values()]
+        """Without `active`: an exported program would undo a sign-in or an operator's switch."""
+        found = map(self._observe, self.client.destinations.all().values())
+        return [replace(each, inputs=each.inputs | {"active": UNKNOWN}) for each in found]
 
     def read(self, id: str, known: State | None) -> State | None:
         if (reply := self.client.destinations.get(id)) is None:
@@ -100,7 +103,8 @@ class Destination(Kind[VualtoClient, DestinationInputs, DestinationOutputs]):
         )
         if held.active and desired.active is False:
             held = self.client.destinations.switch(held, active=False)
-        return self._complete(held, desired, activates=desired.active is not False)
+        is_wanted = desired.active is not False
+        return self._complete(held, desired, activates=is_wanted, switches_on=is_wanted)
 
     def update(self, known: State, desired: DestinationInputs) -> State:
         # A PUT replaces everything, so it starts from the tokens that VUALTO holds this moment.
@@ -120,11 +124,16 @@ class Destination(Kind[VualtoClient, DestinationInputs, DestinationOutputs]):
         }
         if wanted != present:
             self._before_put(held, desired, moves=moves)
+            if wanted["target"] != present["target"]:
+                self._require_off_air(held, "given another target")
+            elif held.active and not wanted["active"]:
+                self._require_off_air(held, "switched off")
             held = self.client.destinations.put(held.id, wanted)
         # One that an operator switched off stays off, unless the program says otherwise.
-        is_due = moves or known.outputs.activation is not None
-        activates = is_due if desired.active is None else desired.active
-        return self._complete(held, desired, activates=activates)
+        switches_on = moves if desired.active is None else desired.active
+        is_pending = desired.active is None and known.outputs.activation is not None
+        activates = switches_on or is_pending
+        return self._complete(held, desired, activates=activates, switches_on=switches_on)
 
     def delete(self, known: State) -> None:
         if not known.inputs.get("force_destroy"):
@@ -143,6 +152,12 @@ class Destination(Kind[VualtoClient, DestinationInputs, DestinationOutputs]):
                 f"know, and an update would turn it into {desired.target}.",
                 "Make this change at VUALTO, or upgrade pulumi-patchbay.",
             )
+        if held.config_json is None and held.active and held.target_name != "Custom" and not moves:
+            raise Refused(
+                f"VUALTO does not tell the configJson of {held.id}, so an update would erase the "
+                "platform's tokens.",
+                "Try again. If it goes on, make this change at VUALTO.",
+            )
         if held.name != desired.name and (others := self.client.destinations.named(desired.name)):
             raise Refused(
                 f"name: is taken at VUALTO by {others[0].id}. Nothing was changed.",
@@ -150,7 +165,12 @@ class Destination(Kind[VualtoClient, DestinationInputs, DestinationOutputs]):
             )
 
     def _complete(
-        self, held: DestinationReply, desired: DestinationInputs, *, activates: bool
+        self,
+        held: DestinationReply,
+        desired: DestinationInputs,
+        *,
+        activates: bool,
+        switches_on: bool,
     ) -> State:
         destinations, instruction = self.client.destinations, None
         if desired.properties is not None:
@@ -159,8 +179,17 @@ class Destination(Kind[VualtoClient, DestinationInputs, DestinationOutputs]):
             if instruction := destinations.activate(held.id):
                 warn(f"needs a person. {instruction}\n{how_to_activate(self.client, held)}")
             else:
-                held = destinations.switch(destinations.fetch(held.id), active=True)
+                held = destinations.fetch(held.id)
+                if switches_on and not held.active:
+                    held = destinations.switch(held, active=True)
         return self._observe(held, instruction)
+
+    def _require_off_air(self, held: DestinationReply, fate: str) -> None:
+        if names := [self.client.quote(r.content_id) for r in self.client.live.on_air(held.id)]:
+            raise Refused(
+                f"{held.id} is on air with {_some(names)}, so it cannot be {fate}.",
+                "Stop the broadcast at VUALTO first. Nothing was changed.",
+            )
 
     def _require_empty(self, id: str) -> None:
         names = [
@@ -170,10 +199,8 @@ class Destination(Kind[VualtoClient, DestinationInputs, DestinationOutputs]):
             if reply.destination_id == id
         ]
         if names:
-            more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
             raise Refused(
-                f"Deleting {id} would delete its publications: "
-                f"{', '.join(names[:_MOST_NAMED])}{more}.",
+                f"Deleting {id} would delete its publications: {_some(names)}.",
                 "Delete those first, or set force_destroy=True and run `pulumi up` before this.",
             )
 
@@ -199,6 +226,11 @@ def how_to_activate(client: VualtoClient, reply: DestinationReply) -> str:
     name = reply.name if reply.name.isprintable() and not reply.name.startswith("-") else reply.id
     command = shlex.join(["patchbay", "activate", name, *(["--account", account] * bool(account))])
     return f"`{command}` walks a person through the activation, and waits until it is done."
+
+
+def _some(names: list[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+    return ", ".join(names[:_MOST_NAMED]) + more
 
 
 def _config_json(held: DestinationReply, known: State, desired: DestinationInputs) -> str:

@@ -1,13 +1,14 @@
 """A live broadcast in a destination."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from pulumi_patchbay.core.errors import Problem
+from pulumi_patchbay.core.errors import Problem, Refused
 from pulumi_patchbay.core.kind import Observed
-from pulumi_patchbay.core.marks import IF_SET, REPLACES, SECRET, UNORDERED
+from pulumi_patchbay.core.marks import IF_SET, LOCAL, REPLACES, SECRET, UNORDERED
 from pulumi_patchbay.core.models import Outputs, rule
 from pulumi_patchbay.core.times import Moment
 from pulumi_patchbay.core.values import Values
@@ -95,6 +96,8 @@ class LiveInputs(PublicationInputs):
     """The destination's target. Write it out, so that the first preview can check `details`."""
     details: LiveDetails = Field(default_factory=LiveDetails)
     """What the platform shows, or where a Custom stream goes."""
+    force_destroy: Annotated[bool, LOCAL] = False
+    """Lets it be deleted or replaced while on air. It counts from the next `up`."""
 
 
 class Ingestion(Outputs):
@@ -120,7 +123,8 @@ class LiveOutputs(PublicationOutputs):
 class LivePublication(Publication[LiveInputs, LiveOutputs]):
     """A live broadcast to Facebook, YouTube or your own RTMP target.
 
-    Starting and stopping it are an operator's moves, and never a change.
+    Starting and stopping it are an operator's moves, and never a change. While it is on air, it is
+    neither deleted nor replaced.
     """
 
     inputs = LiveInputs
@@ -130,6 +134,21 @@ class LivePublication(Publication[LiveInputs, LiveOutputs]):
     @property
     def calls(self) -> Publications:
         return self.client.live
+
+    def before_replace(
+        self, known: Observed[LiveOutputs], desired: LiveInputs, *, deletes_first: bool
+    ) -> None:
+        self._require_free_to_go(known, "replaced")
+        super().before_replace(known, desired, deletes_first=deletes_first)
+
+    def create(self, desired: LiveInputs) -> Observed[LiveOutputs]:
+        made = super().create(desired)
+        # If a later call fails, the undo must not depend on a read that may fail too.
+        return replace(made, inputs=made.inputs | {"force_destroy": True})
+
+    def delete(self, known: Observed[LiveOutputs]) -> None:
+        self._require_free_to_go(known, "deleted")
+        super().delete(known)
 
     def fill_in(self, made: Observed[LiveOutputs]) -> Observed[LiveOutputs]:
         if made.outputs.ingestion:
@@ -158,6 +177,17 @@ class LivePublication(Publication[LiveInputs, LiveOutputs]):
         # Not a list: at a refresh the engine seals any list that holds a secret, and shows a diff.
         named = zip(("ingestion", "backup_ingestion"), ingestion, strict=False)
         return super().told_outputs(reply) | dict(named)
+
+    def _require_free_to_go(self, known: Observed[LiveOutputs], fate: str) -> None:
+        """A delete sees state alone, so the consent must be there already."""
+        if known.inputs.get("force_destroy"):
+            return
+        if self.calls.is_on_air(known.id, known.inputs["destination_id"]):
+            raise Refused(
+                f"{known.id} is on air, so it cannot be {fate}.",
+                "Stop the broadcast at VUALTO, or first set force_destroy=True on the resource "
+                "as it was, in a `pulumi up` of its own.",
+            )
 
 
 def _streams(reply: PublicationReply) -> list[IngestionReply]:

@@ -106,7 +106,8 @@ class Publication(Kind[VualtoClient, InputsT, OutputsT]):
         return [self._meet(r) for r in self._ours() if (r.destination_id, r.content_id) == key]
 
     def list_all(self) -> list[Observed[OutputsT]]:
-        return [self._meet(reply) for reply in self._ours()]
+        """Without what each inherits, so that an exported program has a stream only once."""
+        return [self._observed(reply, None, self._inherited(reply)) for reply in self._ours()]
 
     def read(self, id: str, known: Observed[OutputsT] | None) -> Observed[OutputsT] | None:
         if known:
@@ -125,12 +126,13 @@ class Publication(Kind[VualtoClient, InputsT, OutputsT]):
                 f'target: is {desired.target}, but the destination "{name}" is for '
                 f"{destination.target_name}. Change one of the two."
             )
-        own, config = plain(desired.details), destination.config
+        details, config = desired.details, destination.config
+        own = {field for field in shapes(self.details) if is_set(details, field)}
         lines = [
             f'The destination "{name}" has no config.{field}; set it there'
             + (f", or set details.{field} here." if field in shapes(self.details) else ".")
             for field in desired.forms[desired.target].needs_config
-            if config is not None and not (own.get(field) or config.get(wire_name(field)))
+            if config is not None and not (field in own or config.get(wire_name(field)))
         ]
         if lines:
             raise Refused(*lines)
@@ -139,7 +141,14 @@ class Publication(Kind[VualtoClient, InputsT, OutputsT]):
         self, known: Observed[OutputsT], desired: InputsT, *, deletes_first: bool
     ) -> None:
         if deletes_first and known.inputs.get("destination_id") == desired.destination_id:
-            self._active_destination(desired)
+            try:
+                self.before_create(desired)
+            except Refused as refusal:
+                raise Refused(
+                    str(refusal),
+                    f"{known.id} would be deleted first, so its successor must be possible now. "
+                    "Apply any change of the destination in a `pulumi up` of its own.",
+                ) from None
 
     def create(self, desired: InputsT) -> Observed[OutputsT]:
         later = desired.forms[desired.target].update_only
@@ -246,6 +255,11 @@ class Publication(Kind[VualtoClient, InputsT, OutputsT]):
     def _fixed(self, target: str | None) -> list[str]:
         fields = shapes(self.details)
         return [f for f in fields_for(self.details, target) if REPLACES in fields[f].marks]
+
+    def _inherited(self, reply: PublicationReply) -> list[str]:
+        config = self.client.destinations.all()[reply.destination_id].config or {}
+        told = self.told_details(reply)
+        return [f for f in self._fixed(reply.target_name) if told[f] == config.get(wire_name(f))]
 
     def _ours(self) -> list[PublicationReply]:
         destinations = self.client.destinations.all()

@@ -38,6 +38,18 @@ class Publications:
         self._census.doubt()
         return self._census.all()
 
+    def on_air(self, destination_id: str) -> list[PublicationReply]:
+        """The destination's broadcasts that run at this moment."""
+        self._listing.doubt()
+        replies = self.all().values()
+        return [r for r in replies if r.destination_id == destination_id and r.is_on_air]
+
+    def is_on_air(self, id: str, destination_id: str) -> bool:
+        """At this moment. One that is gone is not."""
+        with suppress(NotFound), self._client.gone_unless(lambda: id in self.census()):
+            return self.fetch(id, destination_id).is_on_air
+        return False
+
     def get(self, id: str, destination_id: str | None) -> PublicationReply | None:
         """From this run's list. One that is missing there is gone only if VUALTO confirms it."""
         reply = self.all().get(id.lower())

@@ -10,6 +10,7 @@ from pulumi_patchbay.core.values import Values
 from pulumi_patchbay.vualto.targets import target_name
 
 _Id = Annotated[str, Field(min_length=1), AfterValidator(str.lower)]
+_SCHEDULED, _IN_PROGRESS, _COMPLETED = 1, 2, 3
 
 
 class TargetedReply(Reply):
@@ -106,6 +107,15 @@ class PublicationReply(TargetedReply):
     @property
     def target_details(self) -> Values:
         return (self.details and self.details.model_extra) or {}
+
+    @property
+    def is_on_air(self) -> bool:
+        """Of a live publication. Facebook can go live with no start that VUALTO knows of."""
+        if self.publication_state == _IN_PROGRESS or self.target_details.get("fb_status") == "LIVE":
+            return True
+        # A failed state, or one that this release does not know, hides whether it still runs.
+        is_hidden = self.publication_state not in (_SCHEDULED, _COMPLETED)
+        return is_hidden and bool(self.date_started) and not self.date_completed
 
 
 class PublicationsPage(Reply):

@@ -394,7 +394,8 @@ class Destination(Resource):
         :param properties: Free text by category and key. Any other property is removed.
             Compared with the vendor only while it is set.
         :param force_destroy: Lets a deletion take the destination's remaining publications
-            with it. Default: `False`. Kept in state, and never sent to the vendor.
+            with it, even on air. Default: `False`. Kept in state, and never sent to the
+            vendor.
         :param account: Picks the settings: `eu` reads `vualto-eu:...` in place of
             `vualto:...`.
         :param adopt: Takes over the object that holds the natural key, where a create would
@@ -444,7 +445,7 @@ class Destination(Resource):
 
     @property
     def force_destroy(self) -> Output[bool]:
-        """Lets a deletion take the destination's remaining publications with it."""
+        """Lets a deletion take the destination's remaining publications with it, even on air."""
         return self._output("force_destroy")
 
     @property
@@ -466,7 +467,8 @@ class Destination(Resource):
 class LivePublication(Resource):
     """A live broadcast to Facebook, YouTube or your own RTMP target.
 
-    Starting and stopping it are an operator's moves, and never a change.
+    Starting and stopping it are an operator's moves, and never a change. While it is on air,
+    it is neither deleted nor replaced.
     """
 
     _kind = "vualto.LivePublication"
@@ -494,6 +496,7 @@ class LivePublication(Resource):
             "cstm_backup_stream_url": None,
             "cstm_backup_stream_name": None,
         },
+        "force_destroy": None,
         "state": None,
         "failure": None,
         "transaction_id": None,
@@ -527,6 +530,7 @@ class LivePublication(Resource):
         content_id: Input[str],
         target: Input[Literal["Facebook", "YouTube", "Custom"]],
         details: Input[LiveDetailsArgs | None] = None,
+        force_destroy: Input[bool | None] = None,
         account: Input[str | None] = None,
         adopt: Input[bool | None] = None,
     ) -> None:
@@ -539,6 +543,8 @@ class LivePublication(Resource):
         :param target: The destination's target. Write it out, so that the first preview can
             check `details`. A change replaces the object.
         :param details: What the platform shows, or where a Custom stream goes.
+        :param force_destroy: Lets it be deleted or replaced while on air. It counts from the
+            next `up`. Default: `False`. Kept in state, and never sent to the vendor.
         :param account: Picks the settings: `eu` reads `vualto-eu:...` in place of
             `vualto:...`.
         :param adopt: Takes over the object that holds the natural key, where a create would
@@ -551,6 +557,7 @@ class LivePublication(Resource):
                 "content_id": content_id,
                 "target": target,
                 "details": details,
+                "force_destroy": force_destroy,
                 "account": account,
                 "adopt": adopt,
             },
@@ -576,6 +583,11 @@ class LivePublication(Resource):
     def details(self) -> Output[LiveDetailsRecord]:
         """What the platform shows, or where a Custom stream goes."""
         return self._output("details")
+
+    @property
+    def force_destroy(self) -> Output[bool]:
+        """Lets it be deleted or replaced while on air. It counts from the next `up`."""
+        return self._output("force_destroy")
 
     @property
     def state(self) -> Output[str]:

@@ -69,7 +69,8 @@ def _details(family: str, publication: Json, state: int, query_target: bool) -> 
     if (family, target) == ("vod", "Facebook"):
         details = {key: details.get(key) for key in _FACEBOOK_VIDEO}
     if (family, target) == ("live", "Facebook"):
-        details["fb_status"] = "LIVE" if state == IN_PROGRESS else "UNPUBLISHED"
+        is_live = state == IN_PROGRESS or publication.get("receiving")
+        details["fb_status"] = "LIVE" if is_live else "UNPUBLISHED"
     if family == "live":
         details["ingestionDetails"] = publication["streams"]
     if target != "Custom":
