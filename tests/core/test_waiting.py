@@ -4,7 +4,13 @@ from dataclasses import dataclass
 import pytest
 
 from pulumi_patchbay.core.clock import Clock
-from pulumi_patchbay.core.errors import JobFailed, OutcomeUnknown, VendorError, WaitRanOut
+from pulumi_patchbay.core.errors import (
+    JobFailed,
+    OutcomeUnknown,
+    Throttled,
+    VendorError,
+    WaitRanOut,
+)
 from pulumi_patchbay.core.listing import Listing
 from pulumi_patchbay.core.operation import Operation, performing
 from pulumi_patchbay.core.waiting import DEFAULT_TIMEOUT, Pending, wait_for
@@ -113,6 +119,19 @@ def test_a_longer_silence_ends_the_wait_with_its_cause(clock, patience):
     with pytest.raises(OutcomeUnknown, match="502"):
         wait_for("job 7", answers(OutcomeUnknown("502")), clock, every=10, patience=patience)
     assert clock.moment == patience
+
+
+@pytest.mark.parametrize("error", [Throttled, OutcomeUnknown])
+def test_patience_honours_retry_after(clock, error):
+    poll = answers(error("busy", retry_after=120), WIP, "done")
+    assert wait_for("job 7", poll, clock, every=10, patience=300) == "done"
+    assert clock.moment == 130
+
+
+def test_a_retry_after_beyond_patience_ends_the_wait_at_once(clock):
+    with pytest.raises(Throttled):
+        wait_for("job 7", answers(Throttled("429", retry_after=600)), clock, every=10, patience=300)
+    assert clock.moment == 0
 
 
 def test_waiters_that_poll_a_listing_share_its_calls(clock):

@@ -19,6 +19,8 @@ class Pending:
     """A poll's answer while the work goes on, with the state in the vendor's words."""
 
     state: str
+    retry_after: float = 0
+    """Seconds before which the vendor wants no further poll."""
 
 
 def wait_for(
@@ -47,7 +49,7 @@ def wait_for(
         if answer.state != state or now - reminded >= _REMIND_EVERY * clock.scale:
             note(f"waiting for {what}: {answer.state} ({waited})")
             state, reminded = answer.state, now
-        clock.sleep(min(every, deadline - now))
+        clock.sleep(min(max(every, answer.retry_after), deadline - now))
     return answer
 
 
@@ -61,11 +63,12 @@ def _bearing_silence(
         nonlocal silent_since
         try:
             answer = poll()
-        except (OutcomeUnknown, NothingDone):
+        except (OutcomeUnknown, NothingDone) as error:
+            retry_after = error.retry_after or 0
             silent_since = clock.now() if silent_since is None else silent_since
-            if clock.now() >= silent_since + patience:
+            if clock.now() + retry_after >= silent_since + patience:
                 raise
-            return Pending("unknown, as the vendor gives no usable reply")
+            return Pending("unknown, as the vendor gives no usable reply", retry_after)
         silent_since = None
         return answer
 
