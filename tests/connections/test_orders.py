@@ -186,6 +186,19 @@ def test_a_delete_whose_reply_is_lost_waits_for_the_first_request(case, sandbox,
     assert len(vendor["requests"]) == 2
 
 
+@over(UniToUni, AwsOnProvisioned, VlanOnProvisioned)
+def test_a_delete_refused_with_503_succeeds_only_if_the_object_is_gone(case, sandbox):
+    id = case.create()
+    body = '{"exception": {"message": "Service Unavailable", "detail": "Not in service"}}'
+    sandbox.inject(method="DELETE", status=503, body=body, times=100)
+    with pytest.raises(Failed, match="Not in service"):
+        case.stack.destroy()
+    assert SUBJECT in case.stack.state
+    case.vanish(id)
+    case.stack.destroy()
+    assert SUBJECT not in case.stack.state
+
+
 @over(UniToUni)
 def test_a_lost_delete_that_then_fails_is_not_taken_for_done(case, sandbox, vendor, until):
     case.create()

@@ -14,7 +14,13 @@ from pulumi_patchbay.connections.replies import (
     Job,
 )
 from pulumi_patchbay.core.client import Client
-from pulumi_patchbay.core.errors import JobFailed, PatchbayError, Refused, VendorError
+from pulumi_patchbay.core.errors import (
+    JobFailed,
+    OutcomeUnknown,
+    PatchbayError,
+    Refused,
+    VendorError,
+)
 from pulumi_patchbay.core.waiting import Pending
 
 ServiceT = TypeVar("ServiceT", Circuit, CloudConnection)
@@ -30,6 +36,13 @@ def await_job(jobs: Feed[Job], request_id: str, purpose: str) -> Job:
         return _UNLISTED if job is None else job if job.is_over else Pending(job.status)
 
     return jobs.watch(f"request {request_id} to {purpose}", judge)
+
+
+def may_be_done_already(refusal: VendorError | OutcomeUnknown) -> bool:
+    """Whether an earlier request could be why a write failed. The vendor says no with 503 too."""
+    if isinstance(refusal, OutcomeUnknown):
+        return refusal.status == 503
+    return refusal.status not in (401, 403)
 
 
 def failure(client: Client[Any], purpose: str, request_id: str, cause: str) -> str:
@@ -87,7 +100,7 @@ class Services(Generic[ServiceT]):
         """Returns only once the vendor has said that the service is gone."""
         try:
             request_id = send().request_id
-        except VendorError as refusal:
+        except (VendorError, OutcomeUnknown) as refusal:
             self._join_disconnect(id, refusal)
         else:
             job = await_job(self.jobs, request_id, f"disconnect {id}")
@@ -96,9 +109,9 @@ class Services(Generic[ServiceT]):
                 _still_billed(cause, self.jobs.trace)
         self._ended.add(id)  # The list may lag, and a replacement is about to look at it.
 
-    def _join_disconnect(self, id: str, refusal: VendorError) -> None:
+    def _join_disconnect(self, id: str, refusal: VendorError | OutcomeUnknown) -> None:
         """A refusal may mean that an earlier request has done the work, or is doing it."""
-        if refusal.status in (401, 403):
+        if not may_be_done_already(refusal):
             raise refusal
         service = self.feed.fresh().get(id)
         if service and service.status == DELETING:

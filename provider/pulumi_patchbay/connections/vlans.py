@@ -6,8 +6,8 @@ from pulumi_patchbay.connections.capacity import Demand
 from pulumi_patchbay.connections.client import ConnectionsClient
 from pulumi_patchbay.connections.feed import LISTED_WITHIN
 from pulumi_patchbay.connections.replies import Accepted, Circuit, Job, ProvisionedCircuit
-from pulumi_patchbay.connections.services import await_job, failure
-from pulumi_patchbay.core.errors import JobFailed, Refused, VendorError
+from pulumi_patchbay.connections.services import await_job, failure, may_be_done_already
+from pulumi_patchbay.core.errors import JobFailed, OutcomeUnknown, Refused, VendorError
 from pulumi_patchbay.core.waiting import Pending
 
 
@@ -76,9 +76,9 @@ class CircuitVlans:
     def _change(self, method: str, vlan: int) -> None:
         try:
             request_id = self.submit(method, vlan, repeatable=True)
-        except VendorError as refusal:
+        except (VendorError, OutcomeUnknown) as refusal:
             # The vendor also refuses what an earlier request has done, or is doing.
-            if refusal.status in (401, 403):
+            if not may_be_done_already(refusal):
                 raise
             wanted = method == "POST"
             self._doubt()
