@@ -2,12 +2,14 @@
 
 import re
 from itertools import groupby
+from types import SimpleNamespace
 
 import pytest
 
 from pulumi_patchbay.core.accounts import Accounts
 from pulumi_patchbay.core.projection import project
 from pulumi_patchbay.core.settings import Source
+from pulumi_patchbay.sandbox.connections import orders
 from tests.connections.cases import (
     AWS,
     CASES,
@@ -192,6 +194,14 @@ def test_a_bgp_key_is_an_output_and_never_in_clear(case, sandbox, vendor, caplog
         case.stack.destroy()
     shown = in_clear([stored.inputs, stored.outputs]) + str(failure.value) + caplog.text
     assert not any(key in shown for key in keys)
+
+
+@over(AwsToAws, AwsOnProvisioned)
+def test_a_failed_order_that_quotes_its_generated_key_hides_it(case, vendor, monkeypatch):
+    monkeypatch.setattr(orders, "secrets", SimpleNamespace(token_urlsafe=lambda _: KEY))
+    vendor["switches"]["fail"] = f"AWS turned down {KEY}"
+    with pytest.raises(Failed, match=r"AWS turned down \[secret\]"):
+        case.create()
 
 
 @over(UniToAws)

@@ -26,9 +26,9 @@ T = TypeVar("T")
 BASE = "/Network/v2/DynamicConnection"
 
 _VALIDATION = re.compile(r"\b(missing|invalid) parameter\b|\bis (missing|invalid)\b", re.IGNORECASE)
-_JOBS_KEPT = timedelta(
-    days=7
-)  # With no start time, each poll would bring every request since 2016.
+_LISTS = ("/evcs", "/requests", "/unis", "/partnerInterconnects", "/cloudNetworks", "/endPoints")
+# With no start time, each poll would bring every request since 2016.
+_JOBS_KEPT = timedelta(days=7)
 
 
 class ConnectionsClient(Client[ConnectionsSettings]):
@@ -125,14 +125,11 @@ class ConnectionsClient(Client[ConnectionsSettings]):
         )
 
 
-_LISTS = ("/evcs", "/requests", "/unis", "/partnerInterconnects", "/cloudNetworks", "/endPoints")
-
-
 def _bgp_keys(reply: replies.Envelope) -> Iterator[str]:
     """The vendor generates keys too, and may quote one in a later error."""
     for item in getattr(reply, "items", ()):
         if isinstance(item, replies.Job):
-            yield item.bgp_authentication_key
+            yield from (part.bgp_authentication_key for part in item.parts)
         for each in (item, *getattr(item, "cloud_connections", ())):
             if isinstance(each, replies.CloudConnection):
                 yield each.profile.bgp_authentication_key

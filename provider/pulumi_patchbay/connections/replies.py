@@ -197,29 +197,38 @@ class Interconnect(Port):
     partner: Partner = Field(alias="partnerInterconnectProfile")
 
 
-def _at(*path: str) -> Any:
-    return Field("", validation_alias=AliasPath(*path))
+class JobPart(Wire):
+    """What a request has in common with its segments, which build a circuit's ends in AWS."""
+
+    detail: Text = ""
+    bgp_authentication_key: Text = Field("", repr=False)
 
 
-class Job(Wire):
+def _segment(name: str) -> Any:
+    return Field(None, validation_alias=AliasPath(name, "cloudConnectionProfile"))
+
+
+class Job(JobPart):
     """A request, which the vendor works on after it has answered 202."""
 
     id: Id = Field(alias="requestId")
     status: Status
     type: Text = ""
     evc_service_id: Text = ""
-    detail: Text = ""
-    cloud_detail1: Text = _at("cloudNetwork1", "cloudConnectionProfile", "detail")
-    cloud_detail2: Text = _at("cloudNetwork2", "cloudConnectionProfile", "detail")
-    bgp_authentication_key: Text = Field("", repr=False)
+    segment1: JobPart | None = _segment("cloudNetwork1")
+    segment2: JobPart | None = _segment("cloudNetwork2")
 
     @property
     def is_over(self) -> bool:
         return self.status in ("complete", "error")
 
     @property
+    def parts(self) -> list[JobPart]:
+        return [part for part in (self, self.segment1, self.segment2) if part]
+
+    @property
     def cause(self) -> str:
-        details = filter(None, (self.detail, self.cloud_detail1, self.cloud_detail2))
+        details = filter(None, (part.detail for part in self.parts))
         return " ".join(dict.fromkeys(details))
 
 
