@@ -8,6 +8,7 @@ import pytest
 
 from pulumi_patchbay.connections.feed import LISTED_WITHIN, POLL_EVERY
 from pulumi_patchbay.core.entry import Entry
+from pulumi_patchbay.core.errors import PatchbayError
 from pulumi_patchbay.core.reconciler import Reconciler
 from pulumi_patchbay.core.settings import Source
 from pulumi_patchbay.pytest_plugin import TIME_SCALE
@@ -22,6 +23,7 @@ from tests.connections.cases import (
     VlanOnProvisioned,
     at,
     circuit,
+    in_aws,
 )
 from tests.connections.support import TRACE, orders, over
 from tests.harness.case import SUBJECT
@@ -132,6 +134,22 @@ def test_a_namesake_stops_a_replacement_before_the_old_circuit_goes(case):
     with pytest.raises(Failed, match="has the same name and ends"):
         case.create({"bandwidth": "1G"})
     assert old in case.census()
+
+
+def test_a_lost_order_is_not_mistaken_for_another_resources_namesake(sandbox, vendor):
+    def entry(name, account):
+        ends = in_aws("us-east-1"), in_aws("us-west-2", customer_aws_account=account)
+        return Entry("connections.Evc", name, circuit(*ends, name="Backbone"), None, brief)
+
+    brief = {"create": "1ms"}
+    vendor["switches"]["hold"] = True
+    vendor["seconds"]["list"] = 0
+    reconciler = Reconciler(Source())
+    with pytest.raises(PatchbayError, match="Gave up"):
+        reconciler.create(entry("first", "111111111111"))
+    sandbox.inject(method="POST", status=502)
+    with pytest.raises(PatchbayError, match="lists no such order yet"):
+        reconciler.create(entry("second", "222222222222"))
 
 
 @over(VlanOnProvisioned)

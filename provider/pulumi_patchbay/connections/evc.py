@@ -47,10 +47,13 @@ class Evc(Kind[ConnectionsClient, EvcInputs, EvcOutputs]):
 
     def find(self, desired: EvcInputs) -> list[Found]:
         wanted = {(d.uni, vlan) for d in desired.demands() for vlan in d.vlans}
+        # One that another resource has just ordered may share the name, and show no ends yet.
+        others = self.client.circuits.ordered
         return [
             self._observe(circuit, plain(desired))
             for circuit in self.client.circuits.live()
-            if wanted & _vlans_held(circuit) or _is_namesake(circuit, desired)
+            if wanted & _vlans_held(circuit)
+            or (circuit.id not in others and _is_namesake(circuit, desired))
         ]
 
     def list_all(self) -> list[Found]:
@@ -80,6 +83,7 @@ class Evc(Kind[ConnectionsClient, EvcInputs, EvcOutputs]):
         except VendorError:
             self.client.capacity.release(desired.demands())
             raise
+        self.client.circuits.ordered.add(accepted.evc_service_id)
         outputs = EvcOutputs(status=CREATING, request_id=accepted.request_id)
         return self.observed(accepted.evc_service_id, plain(desired), outputs)
 

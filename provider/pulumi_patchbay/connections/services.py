@@ -57,6 +57,8 @@ class Services(Generic[ServiceT]):
         self._client = client
         self.feed: Feed[ServiceT] = feed
         self.jobs = jobs
+        self.ordered: set[str] = set()
+        """The ids that the vendor gave to this run's orders."""
         self._ended: set[str] = set()
 
     def live(self) -> list[ServiceT]:
