@@ -160,6 +160,15 @@ def test_what_cannot_fit_is_refused_before_ordering(case, sandbox, change, says)
     assert sandbox.writes == []
 
 
+@over(AwsToAws)
+def test_a_vlan_that_no_end_would_show_is_not_ordered(case, sandbox):
+    case.stack.declare("vlan", "connections.CeVlan", {"evc_service_id": case.create(), "vlan": 40})
+    sandbox.clear_requests()
+    with pytest.raises(Failed, match="has no end with customer VLANs"):
+        case.stack.up()
+    assert sandbox.writes == []
+
+
 @over(UniToUni)
 def test_a_vlan_in_use_stops_an_update_before_any_is_added(case, sandbox):
     case.create({"end_point1.uni": LARGE})

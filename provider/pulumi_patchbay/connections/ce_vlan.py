@@ -64,6 +64,13 @@ class CeVlan(Kind[ConnectionsClient, CeVlanInputs, CeVlanOutputs]):
     def before_create(self, desired: CeVlanInputs) -> None:
         circuit = self.client.require_circuit(desired.evc_service_id)
         if isinstance(circuit, Circuit):
+            if not carried(circuit):
+                # No list would show the VLAN, so each refresh would have it ordered again.
+                raise Refused(
+                    f"evc_service_id: {circuit.id} has no end with customer VLANs.",
+                    self.client.circuits.feed.trace,
+                    "Name a circuit that ends on a UNI. For a VLAN to AWS, use an AwsConnection.",
+                )
             self.client.capacity.book(vlan_demands(circuit, {desired.vlan}))
         elif desired.vlan not in (free := circuit.evc.ce_vlans_available):
             problem = vlans_in_use([desired.vlan], f"an end of {circuit.id}", free)
