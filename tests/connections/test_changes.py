@@ -1,5 +1,6 @@
 """What a change does to a circuit that carries traffic, and what is refused before it."""
 
+import json
 import re
 from itertools import groupby
 from types import SimpleNamespace
@@ -239,6 +240,19 @@ def test_a_connection_added_beside_an_aws_end_is_no_drift_of_the_circuit(case):
     case.stack.declare("extra", "connections.AwsConnection", inputs)
     case.stack.up()
     assert case.stack.refresh() == {}
+
+
+@over(UniToAws)
+def test_a_dead_aws_end_warns_and_replaces_nothing(case, sandbox, api, vendor, caplog):
+    id = case.create()
+    query = {"billingAccountNumber": vendor["account"], "source": "dynamic"}
+    listed = api.get("/evcs", params=query).json()
+    assert case.stack.refresh() == {}
+    assert "its end in AWS" not in caplog.text
+    listed["evcs"][0]["cloudConnections"][0]["connectionStatus"] = "error_creating"
+    sandbox.inject(status=200, body=json.dumps(listed))
+    assert case.stack.refresh() == case.stack.preview() == {}
+    assert re.search(f"{id} is active and billed, but its end in AWS .* error_creat", caplog.text)
 
 
 @over(*CASES)

@@ -136,6 +136,7 @@ def test_a_503_that_names_no_parameter_is_tried_again(sandbox, look_up):
 
 def test_the_other_spellings_of_a_reply_are_read():
     profile = {"cloudNetworkId": 7, "uniServiceId": EAST, "ceVlan": 9, "detail": None}
+    ended = profile | {"cloudNetworkId": 8}
     circuit = replies.Circuit.model_validate(
         {
             "evcServiceId": " VLXX/D00009/LVLC",
@@ -145,7 +146,10 @@ def test_the_other_spellings_of_a_reply_are_read():
             "cos": "Basic",
             "endPoint1": {"uniServiceId": STADIUM, "ceVlans": [11, "12"]},
             "endPoint2": {"uniServiceId": EAST, "ceVlans": [""]},
-            "cloudConnections": [{"connectionStatus": "active", "awsConnectionProfile": profile}],
+            "cloudConnections": [
+                {"connectionStatus": "disconnected", "awsConnectionProfile": ended},
+                {"connectionStatus": "active", "awsConnectionProfile": profile},
+            ],
         }
     )
     assert (circuit.id, circuit.name, circuit.status) == ("VLXX/D00009/LVLC", "Spare", "active")

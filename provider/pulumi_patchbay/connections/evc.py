@@ -11,8 +11,10 @@ from pulumi_patchbay.connections.evc_models import ENDS, EvcInputs, EvcOutputs
 from pulumi_patchbay.connections.feed import LISTED_WITHIN
 from pulumi_patchbay.connections.peering import built, with_picks
 from pulumi_patchbay.connections.replies import (
+    ACTIVE,
     CREATING,
     DELETING,
+    GONE,
     Accepted,
     Circuit,
     CircuitAccepted,
@@ -23,6 +25,7 @@ from pulumi_patchbay.core.client import segment
 from pulumi_patchbay.core.diff import Change, diff
 from pulumi_patchbay.core.errors import JobFailed, Refused, VendorError
 from pulumi_patchbay.core.kind import Kind, Observed
+from pulumi_patchbay.core.operation import warn
 from pulumi_patchbay.core.values import Values, has_unknown
 
 Found = Observed[EvcOutputs]
@@ -61,7 +64,10 @@ class Evc(Kind[ConnectionsClient, EvcInputs, EvcOutputs]):
 
     def read(self, id: str, known: Found | None) -> Found | None:
         circuit = self.client.circuits.get(id.strip(), in_state=known is not None)
-        return self._observe(circuit, known.inputs if known else None) if circuit else None
+        if circuit is None:
+            return None
+        _warn_of_dead_ends(circuit)
+        return self._observe(circuit, known.inputs if known else None)
 
     def locate(self, id: str, desired: EvcInputs) -> Found | None:
         circuit = self.client.circuits.get(id.strip())
@@ -96,6 +102,7 @@ class Evc(Kind[ConnectionsClient, EvcInputs, EvcOutputs]):
         except JobFailed:
             self.client.capacity.release(_taken(observed))
             raise
+        _warn_of_dead_ends(circuit)
         return self._observe(circuit, observed.inputs)
 
     def review(self, changes: list[Change], known: Found, desired: EvcInputs) -> list[Change]:
@@ -170,6 +177,16 @@ class Evc(Kind[ConnectionsClient, EvcInputs, EvcOutputs]):
         )
         inputs = {"name": circuit.name or None, "bandwidth": circuit.bandwidth, "cos": circuit.cos}
         return self.observed(circuit.id, inputs | dict(zip(ENDS, ends, strict=True)), outputs)
+
+
+def _warn_of_dead_ends(circuit: Circuit) -> None:
+    """An end in AWS has a state of its own, and no call builds it again."""
+    for cloud in circuit.cloud_ends():
+        if circuit.status == ACTIVE and cloud and cloud.status in GONE:
+            warn(
+                f"{circuit.id} is active and billed, but its end in AWS ({cloud.id}) is "
+                f"{cloud.status}. Ask the vendor's support, or replace the circuit."
+            )
 
 
 def _vlans_held(circuit: Circuit) -> set[tuple[str, int | None]]:

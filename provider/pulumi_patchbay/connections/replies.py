@@ -124,7 +124,10 @@ class Circuit(Wire):
 
     def cloud_ends(self) -> Iterator[CloudConnection | None]:
         """Each end's own connection to AWS. The reply lists those added later among them."""
-        left = sorted(self.cloud_connections, key=lambda each: not self._came_with(each))
+        left = sorted(
+            self.cloud_connections,
+            key=lambda each: (not self._came_with(each), each.status in GONE),
+        )
         for end in self.ends:
             there = (each for each in left if each.profile.uni_service_id == end.uni_service_id)
             own = next((c for c in there if not end.ce_vlans or self._came_with(c)), None)
