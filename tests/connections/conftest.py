@@ -22,8 +22,9 @@ def case(request, sandbox, tmp_path):
 def api(sandbox, vendor):
     """The simulator over plain HTTP."""
     auth = DigestAuth(vendor["credentials"]["appKey"], vendor["credentials"]["secret"])
+    headers = dict.fromkeys(("Accept", "Content-Type"), "application/json")
     with httpx.Client(
-        base_url=f"{sandbox.url}/connections{BASE}", auth=auth, trust_env=False
+        base_url=f"{sandbox.url}/connections{BASE}", auth=auth, headers=headers, trust_env=False
     ) as client:
         yield client
 

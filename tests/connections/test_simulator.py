@@ -84,3 +84,8 @@ def test_a_digest_of_another_time_is_refused(api, vendor, skewed):
     }
     response = api.get("/partnerInterconnects", headers=headers, auth=None)
     assert refusal(response) == (401, "Digest Time provided not within 15 minutes")
+
+
+@pytest.mark.parametrize(("header", "status"), [("Accept", 406), ("Content-Type", 415)])
+def test_even_a_get_must_name_json(api, header, status):
+    assert refusal(api.get("/partnerInterconnects", headers={header: "*/*"}))[0] == status

@@ -81,6 +81,9 @@ class Connections(Simulator):
         self._orders.catch_up()
         if call.path != _TOKEN_PATH:
             access.authenticate(self.state, self.clock, call)
+            for header, status in (("Accept", 406), ("Content-Type", 415)):
+                if "application/json" not in call.headers.get(header, ""):
+                    raise Rejection(status, f"The {header} header must be application/json")
 
     def refuse(self, call: Call, rejection: Rejection) -> Response:
         status = rejection.status
