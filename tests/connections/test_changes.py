@@ -18,6 +18,7 @@ from tests.connections.cases import (
     KEY,
     LARGE,
     PAIRINGS,
+    PEER,
     PROVISIONED,
     SMALL,
     STADIUM,
@@ -189,7 +190,7 @@ def test_spelling_out_what_the_vendor_picked_replaces_nothing(case, sandbox):
     picks["bgp_authentication_key"] = stored[f"bgp_key{n}"]
     sandbox.clear_requests()
     assert case.create({prefix + name: value for name, value in picks.items()}) == id
-    assert sandbox.writes == []
+    assert calls(sandbox) == (["GET evcs"] if case.kind == EVC else [])
     assert case.stack.preview() == case.stack.refresh() == {}
 
 
@@ -301,6 +302,18 @@ def test_the_requests_of_each_step(case, sandbox, create, refresh, path):
     assert calls(sandbox) == expected(refresh)
     case.stack.destroy()
     assert calls(sandbox) == expected("*", "DELETE")
+
+
+@over(UniToAws)
+def test_a_connection_on_a_dynamic_circuit_reads_one_list_of_circuits(case, sandbox):
+    inputs = {"evc_service_id": case.create(), "uni": EAST, "vlan": 77} | PEER
+    case.stack.declare("extra", "connections.AwsConnection", inputs)
+    sandbox.clear_requests()
+    case.stack.up()
+    assert ", ".join(calls(sandbox)) == (
+        "GET cloudNetworks, GET evcs, GET ceVlans, "
+        "POST cloudNetworks, GET requests, GET cloudNetworks"
+    )
 
 
 @over(UniToUni)
