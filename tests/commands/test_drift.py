@@ -157,3 +157,23 @@ def test_markdown_fits_in_a_comment():
     markdown = as_markdown(report_of("name", copies=2000))
     assert len(markdown) < MAX_LENGTH + 100
     assert markdown.endswith("more lines are in `--format json`.\n")
+
+
+def test_an_object_that_a_cut_replacement_left_is_not_in_step(project, sandbox):
+    program = """
+        tlex.Tlc("a", identifier="{}")
+        tlex.Tlc("kept", identifier="RETAINED", opts=ResourceOptions(retain_on_delete=True))
+    """
+    project.write(program.format("NLZH0001"))
+    project.up()
+    old = project.resources()["Tlc:a"]["id"]
+    project.write(program.format("NLZH0002"))
+    sandbox.inject(method="DELETE", effect="refuse", status=403)
+    project.up(fails=True)
+    project.write('tlex.Tlc("a", identifier="NLZH0002")')
+    report = json.loads(project.patchbay("drift", "--format=json", status=2))
+    assert [(each["name"], each["action"]) for each in report["resources"]] == [
+        ("a", "delete"),
+        ("kept", "forget"),
+    ]
+    assert report["resources"][0]["id"] == old

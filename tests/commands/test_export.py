@@ -9,7 +9,7 @@ from pulumi_patchbay.core.settings import Source
 from pulumi_patchbay.estate.settings import configured_accounts
 from pulumi_patchbay.export import export
 from pulumi_patchbay.export.source import statement
-from tests.harness.case import SUBJECT, for_cases
+from tests.harness.case import for_cases
 from tests.harness.text import TEXT
 from tests.tlex.cases import ITF, VlogTlc
 
@@ -54,7 +54,7 @@ def test_every_form_of_every_kind_is_exported(case, tmp_path):
         case.create(change)
         program = export([case.kind.partition(".")[0]], tmp_path).program
         assert "Left out" not in program
-        assert f'"{case.stack[SUBJECT].id}"' in program
+        assert f'"{case.exported_id()}"' in program
 
 
 def test_names_of_any_spelling_are_valid_and_distinct(sandbox, stack, tmp_path):

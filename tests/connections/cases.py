@@ -169,6 +169,9 @@ class VlanOnDynamic(VlanOnProvisioned):
     def replacements(self):
         return [{"vlan": 41}]
 
+    def exported_id(self):
+        return self.circuit
+
 
 class AwsConnectionCase(Case):
     kind = "connections.AwsConnection"

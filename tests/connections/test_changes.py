@@ -333,3 +333,13 @@ def test_an_update_adds_before_it_removes(case, sandbox):
     assert ", ".join(calls(sandbox)) == (
         "GET evcs, GET unis, POST ceVlans, GET requests, DELETE ceVlans, GET requests, GET evcs"
     )
+
+
+def test_delete_before_replace_needs_consent_to_the_outage_too(stack):
+    for vlan, options in ((11, {}), (12, {"delete_before_replace": True})):
+        inputs = circuit(at(STADIUM, vlan), at(STUDIO, vlan), bandwidth=f"{vlan}0 Mbps")
+        stack.declare("a", "connections.Evc", inputs, **options)
+        if not options:
+            stack.up()
+    with pytest.raises(Failed, match="is an outage"):
+        stack.preview()

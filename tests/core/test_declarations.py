@@ -122,4 +122,5 @@ def test_paths_survive_their_spelling(path):
 def test_an_option_must_name_an_argument():
     for path in ("*", "spares[*].seconds", 'labels["any"]', "main"):
         assert path_problem(Channel, path) is None
+    assert "name the whole argument" in path_problem(Channel, "hosts[0]")
     assert "did you mean seconds?" in path_problem(Channel, "spares[0].second")

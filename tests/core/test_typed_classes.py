@@ -33,3 +33,27 @@ def test_a_program_loads_neither_httpx_nor_pydantic():
     )
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
     assert {"httpx", "pydantic", "jsonschema"}.isdisjoint(loaded)
+
+
+MOCKED = """\
+import pulumi
+from pulumi_patchbay import tlex
+
+class Mocks(pulumi.runtime.Mocks):
+    def new_resource(self, args): return "id", args.inputs
+    def call(self, args): return {}
+
+pulumi.runtime.set_mocks(Mocks())
+print(tlex.get_tlcs())
+"""
+
+
+def test_under_mocks_a_lookup_reaches_only_the_sandbox(sandbox, monkeypatch):
+    def run():
+        return subprocess.run([sys.executable, "-c", MOCKED], capture_output=True, text=True)
+
+    assert run().stdout == "[]\n"
+    # With no token either, not even a broken guard could send a request.
+    monkeypatch.delenv("PATCHBAY_TLEX_TOKEN")
+    monkeypatch.delenv("PATCHBAY_TLEX_URL")
+    assert "mocks do not serve lookups" in run().stderr

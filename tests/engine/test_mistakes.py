@@ -34,8 +34,19 @@ VLOG = 'identifier="NLZH0001", type="VLOG", details={{"host": "h", {}}}'
             ['tlex.Tlc "a": details.port: cannot take'],
         ),
         ('get_session_logs(since="soon", until=0)', ["since: must be a datetime"]),
+        ('Tlc.get("a", None)', ["id: is empty"]),
+        ('Tlc.get("a", "id", account=5)', ["account must be lower-case"]),
     ],
-    ids=["three at once", "malformed ITF", "empty scope", "no token", "no value", "lookup"],
+    ids=[
+        "three at once",
+        "malformed ITF",
+        "empty scope",
+        "no token",
+        "no value",
+        "lookup",
+        "no id",
+        "account",
+    ],
 )
 def test_a_mistake_names_the_field_and_the_fix(project, sandbox, resource, messages):
     project.write(f"tlex.{resource}")

@@ -109,3 +109,72 @@ def test_custom_timeouts_reach_a_delete(project, sandbox):
 def test_an_option_that_cannot_work_is_refused(project, option, reason):
     project.write(f'tlex.Tlc("a", identifier="NLZH0001", opts=ResourceOptions({option}))')
     assert reason in project.preview(fails=True)
+
+
+def test_adoption_keeps_the_vendors_value_of_an_ignored_field(project, sandbox, stack):
+    details = {"host": "live.example", "port": 1}
+    stack.declare("a", "tlex.Tlc", {"identifier": "NLZH0001", "type": "VLOG", "details": details})
+    stack.up()
+    program = """
+        tlex.Tlc("a", identifier="NLZH0001", type="VLOG", details=dict(host="placeholder", port={}),
+                 adopt=True, opts=ResourceOptions(ignore_changes=["details.host"]))
+    """
+    for port in (2, 3):
+        project.write(program.format(port))
+        project.up()
+        held = sandbox.state["tlex"]["tlcs"][stack["a"].id]["details"]
+        assert (held["host"], held["port"]) == ("live.example", port)
+        project.preview("--expect-no-changes")
+
+
+def test_a_forced_replacement_of_an_import_neither_deletes_nor_pretends(project, sandbox, stack):
+    stack.declare("a", "tlex.Tlc", {"identifier": "NLZH0001"})
+    stack.up()
+    program = 'tlex.Tlc("a", identifier="NLZH0001", opts=ResourceOptions(import_="{}", {}))'
+    project.write(program.format(stack["a"].id, "delete_before_replace=True"))
+    project.up()
+    urn = project.resources()["Tlc:a"]["urn"]
+    assert "Remove import_" in project.up("--replace", urn, fails=True)
+    project.write(program.format(stack["a"].id, ""))
+    assert "was not replaced" in project.up("--replace", urn, fails=True)
+    project.up()
+    assert list(ids(sandbox).values()) == [stack["a"].id]
+    project.destroy("--run-program")
+    assert ids(sandbox) == {}
+
+
+def test_tokens_are_made_again_with_an_authorization_that_goes_first(project, sandbox):
+    program = """
+        opts = ResourceOptions(replace_on_changes=["role"], delete_before_replace=True)
+        role = tlex.Authorization("a", role="{}", all_tlcs=True, opts=opts)
+        tlex.AuthorizationToken("a", authorization=role.id)
+    """
+    for role in ("TLC_SYSTEM", "TLC_ANALYST"):
+        project.write(program.format(role))
+        project.up()
+    project.assert_settled()
+
+
+def test_equal_names_under_two_parents_cannot_share_a_key(project):
+    project.write("""
+        for kind in ("x:y:One", "x:y:Two"):
+            parent = pulumi.ComponentResource(kind, "site")
+            tlex.Tlc("a", identifier="NLZH0001", adopt=True, opts=ResourceOptions(parent=parent))
+    """)
+    assert "is also declared by" in project.preview(fails=True)
+
+
+def test_a_transform_may_set_inputs_but_not_what_the_constructor_translates(project, sandbox):
+    program = """
+        def transform(args):
+            opts = ResourceOptions.merge(args.opts, ResourceOptions({}))
+            return pulumi.ResourceTransformResult(args.props | dict(identifier="NLZH0002"), opts)
+        tlex.Tlc("a", identifier="NLZH0001", opts=ResourceOptions(transforms=[transform]))
+    """
+    project.write(program.format("protect=True"))
+    project.up()
+    assert list(ids(sandbox)) == ["NLZH0002"]
+    project.write(program.format('replace_on_changes=["type"]'))
+    process = project.start("pulumi", "preview")
+    assert "a transform cannot set replace_on_changes" in process.communicate()[0]
+    assert process.returncode

@@ -55,6 +55,10 @@ class Case:
         """The id of each live object of this kind, read from the sandbox's state."""
         raise NotImplementedError
 
+    def exported_id(self):
+        """The id of the resource that holds the subject in an export."""
+        return self.stack[SUBJECT].id
+
     @property
     def declaration(self):
         return load_kind(self.kind)[1]

@@ -150,7 +150,7 @@ def _resource(vendor: Vendor, kind: type[AnyKind]) -> str:
         *([f"    _files = {files}"] if files else []),
         "    def __init__(self, resource_name: str, opts: pulumi.ResourceOptions | None = None, *,",
         f"        {', '.join(parameters)},",
-        "        account: Input[str | None] = None, adopt: Input[bool | None] = None) -> None:",
+        "        account: Input[str | None] = None, adopt: bool | None = None) -> None:",
         _doc(2, docstring(kind).partition("\n\n")[0], meanings),
         f"        self._register(resource_name, {{{passed}}}, opts)",
     ]

@@ -931,7 +931,7 @@ class Folder(Resource):
         caching_property: Input[str | None] = None,
         config: Input[FolderConfigArgs | None] = None,
         account: Input[str | None] = None,
-        adopt: Input[bool | None] = None,
+        adopt: bool | None = None,
     ) -> None:
         """A group of publishing points of one format, on one server group. It must be empty to
         go.
@@ -1025,7 +1025,7 @@ class IngestCredential(Resource):
         password: Input[str],
         description: Input[str | None] = None,
         account: Input[str | None] = None,
-        adopt: Input[bool | None] = None,
+        adopt: bool | None = None,
     ) -> None:
         """A user name and password for the encoders of smooth and RTMP publishing points.
 
@@ -1172,7 +1172,7 @@ class PublishingPoint(Resource):
         running: Input[bool | None] = None,
         force_destroy: Input[bool | None] = None,
         account: Input[str | None] = None,
-        adopt: Input[bool | None] = None,
+        adopt: bool | None = None,
     ) -> None:
         """A live origin. While it is on air, it is neither deleted nor replaced.
 
@@ -1376,7 +1376,7 @@ class Clip(Resource):
         archive_config: Input[ArchiveConfigArgs | None] = None,
         selected_tracks: Input[Sequence[Input[TrackArgs]] | None] = None,
         account: Input[str | None] = None,
-        adopt: Input[bool | None] = None,
+        adopt: bool | None = None,
     ) -> None:
         """A recording from a smooth publishing point. A create queues it, and does not wait.
 
@@ -1561,7 +1561,7 @@ class DcpService(Resource):
         config: Input[DcpConfigArgs],
         description: Input[str | None] = None,
         account: Input[str | None] = None,
-        adopt: Input[bool | None] = None,
+        adopt: bool | None = None,
     ) -> None:
         """Packages stored MP4 files on demand, as HLS, DASH, HDS or Smooth Streaming.
 

@@ -273,7 +273,7 @@ class Evc(Resource):
         end_point2: Input[EndPointArgs],
         allow_outage: Input[bool | None] = None,
         account: Input[str | None] = None,
-        adopt: Input[bool | None] = None,
+        adopt: bool | None = None,
     ) -> None:
         """A billed Ethernet circuit: UNI to UNI, UNI to AWS, or AWS to AWS.
 
@@ -394,7 +394,7 @@ class CeVlan(Resource):
         evc_service_id: Input[str],
         vlan: Input[int],
         account: Input[str | None] = None,
-        adopt: Input[bool | None] = None,
+        adopt: bool | None = None,
     ) -> None:
         """A VLAN on a circuit that is managed elsewhere. Its id is `CIRCUIT:VLAN`.
 
@@ -481,7 +481,7 @@ class AwsConnection(Resource):
         vlan: Input[int],
         allow_outage: Input[bool | None] = None,
         account: Input[str | None] = None,
-        adopt: Input[bool | None] = None,
+        adopt: bool | None = None,
     ) -> None:
         """A billed virtual interface to AWS, over a circuit that ends on a partner interconnect.
 

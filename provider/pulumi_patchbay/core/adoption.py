@@ -12,10 +12,14 @@ from pulumi_patchbay.core.errors import Refused
 from pulumi_patchbay.core.kind import AnyKind, Observed
 from pulumi_patchbay.core.models import Inputs
 from pulumi_patchbay.core.operation import note
-from pulumi_patchbay.core.planning import changes_to
+from pulumi_patchbay.core.planning import changes_to, ignoring
 from pulumi_patchbay.core.projection import project
 from pulumi_patchbay.core.settings import Source
+from pulumi_patchbay.core.validation import require_valid
 from pulumi_patchbay.core.values import UNKNOWN
+
+Adopted = tuple[Observed[Any], Inputs]
+"""The object, and what is desired of it once it keeps its own values for the ignored fields."""
 
 
 def how_to_adopt(kind: AnyKind, id: str) -> str:
@@ -35,18 +39,18 @@ def may_adopt(entry: Entry, source: Source) -> bool:
     return whole_stack if entry.adopt is None else bool(entry.adopt)
 
 
-def adopt_by_id(kind: AnyKind, id: str, desired: Inputs) -> Observed[Any]:
+def adopt_by_id(kind: AnyKind, id: str, entry: Entry, desired: Inputs) -> Adopted:
     if (found := kind.locate(id, desired)) is None:
         raise Refused(
             f"import_ names {id}, but {kind.client.title} has no such {type(kind).__name__}.",
             "Correct the id, or remove import_ to create a new object.",
         )
-    return _adopt(kind, found, desired)
+    return _adopt(kind, found, entry)
 
 
 def adopt_by_key(
-    kind: AnyKind, holders: Sequence[Observed[Any]], desired: Inputs, *, allowed: bool
-) -> Observed[Any]:
+    kind: AnyKind, holders: Sequence[Observed[Any]], entry: Entry, desired: Inputs, *, allowed: bool
+) -> Adopted:
     """Deals with the objects that hold the natural key of one that was to be created."""
     taken = f"The {kind.natural_key} is taken at {kind.client.title}"
     if len(holders) > 1:
@@ -56,7 +60,7 @@ def adopt_by_key(
         )
     (found,) = holders
     if allowed or not (kind.deletable or shortfall(kind, found, desired)):
-        return _adopt(kind, found, desired)
+        return _adopt(kind, found, entry)
     raise Refused(
         f"{taken} by {found.id}. Nothing was changed.",
         how_to_adopt(kind, found.id),
@@ -77,10 +81,12 @@ def shortfall(kind: AnyKind, found: Observed[Any], desired: Inputs) -> list[Chan
     ]
 
 
-def _adopt(kind: AnyKind, found: Observed[Any], desired: Inputs) -> Observed[Any]:
+def _adopt(kind: AnyKind, found: Observed[Any], entry: Entry) -> Adopted:
     if reason := kind.off_limits(found):
         raise Refused(f"{found.id} cannot be adopted: {reason}.", "Name another object.")
     found = kind.settle(found)
+    held = project(kind.inputs, found.inputs, entry.values)
+    desired = require_valid(kind.inputs, ignoring(entry, held))
     changes = shortfall(kind, found, desired)
     if conflicts := [change for change in changes if change.replaces]:
         raise Refused(
@@ -93,13 +99,13 @@ def _adopt(kind: AnyKind, found: Observed[Any], desired: Inputs) -> Observed[Any
         )
     if not changes:
         note(f"adopted {found.id}, which is already as desired")
-        return found
+        return found, desired
     # As state would hold it: a field that the program leaves to the vendor is not one to clear.
     managed = project(kind.inputs, found.inputs, plain(desired), keep_untold=True)
     known = replace(found, inputs=project(kind.inputs, managed, None))
     updated: Observed[Any] = kind.update(known, desired)
     note(f"adopted {found.id}, and updated {', '.join(change.field for change in changes)}")
-    return updated
+    return updated, desired
 
 
 def _show(value: Any) -> str:

@@ -12,7 +12,7 @@ from pulumi_patchbay.core.entry import COMMON, Entry, seconds
 from pulumi_patchbay.core.errors import Problem, SettingsError
 from pulumi_patchbay.core.kind import AnyKind
 from pulumi_patchbay.core.models import Inputs, NotKnown
-from pulumi_patchbay.core.naming import ACCOUNT_NAME, ACCOUNT_RULE
+from pulumi_patchbay.core.naming import ACCOUNT_RULE, is_account_name
 from pulumi_patchbay.core.validation import path_problem, validate
 from pulumi_patchbay.core.values import UNKNOWN
 from pulumi_patchbay.core.vendor import load_kind
@@ -25,7 +25,7 @@ def check(
     _, kind = load_kind(entry.kind)
     desired, problems = validate(kind.inputs, entry.values, accounts.documents)
     problems += _option_problems(entry, kind)
-    if entry.account is None or ACCOUNT_NAME.fullmatch(_text(entry.account)):
+    if is_account_name(entry.account):
         try:
             adopts = may_adopt(entry, accounts.source) and kind.natural_key
             configured = accounts.kind(entry.kind, entry.account)
@@ -37,17 +37,10 @@ def check(
             problems += [Problem("", line) for line in str(error).splitlines()]
     elif entry.account is not UNKNOWN:
         problems.append(Problem("account", ACCOUNT_RULE))
-    checked = replace(entry, values=plain(desired, entry.values), ignore_changes=None)
-    return checked, list(dict.fromkeys(problems))
-
-
-def _text(value: object) -> str:
-    return value if isinstance(value, str) else ""
+    return replace(entry, values=plain(desired, entry.values)), list(dict.fromkeys(problems))
 
 
 def _option_problems(entry: Entry, kind: type[AnyKind]) -> Iterator[Problem]:
-    if not (entry.adopt is None or entry.adopt is UNKNOWN or isinstance(entry.adopt, bool)):
-        yield Problem("adopt", "must be True or False")
     if entry.adopt is True and not kind.natural_key and not entry.import_id:
         yield Problem(
             "adopt",
@@ -67,6 +60,6 @@ def _rivals(entry: Entry, kind: AnyKind, desired: Inputs, claims: Claims) -> Ite
     keys = {f"the id {entry.import_id}"} if entry.import_id else set()
     with suppress(NotKnown):
         keys |= kind.keys(desired)
-    if rival := claims.declare((entry.kind, entry.account), keys, entry.name):
-        key, name = rival
-        yield Problem("", f'{key} is also declared by "{name}"; change or remove one of the two')
+    if rival := claims.declare((entry.kind, entry.account), keys, entry.place):
+        key, place = rival
+        yield Problem("", f"{key} is also declared by {place}; change or remove one of the two")

@@ -1,7 +1,7 @@
 """The stored form of a resource: its arguments, its outputs, and our notes under one key."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from pulumi_patchbay.core.errors import Refused
@@ -36,7 +36,14 @@ class Entry:
     custom_timeouts: Values | None = None
 
     # From the program.
-    adopt: Any = None
+    parent: str | None = None
+    """The type and name of its parent, since a name alone is not unique."""
+    marked: list[str] | None = None
+    """The paths of the values that the program itself marked secret."""
+
+    # The program's options, which outputs do not keep.
+    adopt: bool | None = None
+    delete_before_replace: bool | None = None
     import_id: str | None = None
     replace_on_changes: list[str] | None = None
     ignore_changes: list[str] | None = None
@@ -63,9 +70,25 @@ class Entry:
         common = {name: notes.pop(name) for name in COMMON}
         return {**self.values, **without_none({**common, NOTES: {"format": FORMAT, **notes}})}
 
+    def without_options(self) -> Self:
+        options = (
+            "adopt",
+            "delete_before_replace",
+            "import_id",
+            "replace_on_changes",
+            "ignore_changes",
+        )
+        unset: Values = dict.fromkeys(options)
+        return replace(self, **unset)
+
     @property
     def subject(self) -> str:
         return f'{self.kind} "{self.name}"'
+
+    @property
+    def place(self) -> str:
+        """What tells it from the other resources of its kind."""
+        return f'"{self.name}" under {self.parent}' if self.parent else f'"{self.name}"'
 
     def timeout(self, step: str) -> float | None:
         return seconds((self.custom_timeouts or {}).get(step))

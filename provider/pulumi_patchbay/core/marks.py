@@ -15,6 +15,7 @@ class Mark(Enum):
     LOCAL = "Kept in state, and never sent to the vendor."
     IF_SET = "Compared with the vendor only while it is set."
     AT_CREATION = "Counts at creation only."
+    CASCADES = "The vendor deletes this object with the one named here."
 
 
 REPLACES = Mark.REPLACES
@@ -23,6 +24,7 @@ UNORDERED = Mark.UNORDERED
 LOCAL = Mark.LOCAL
 IF_SET = Mark.IF_SET
 AT_CREATION = Mark.AT_CREATION
+CASCADES = Mark.CASCADES
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,6 @@ import re
 from functools import cache
 from pathlib import Path
 
-ACCOUNT_NAME = re.compile(r"[a-z0-9]+(-[a-z0-9]+)*")
 ACCOUNT_RULE = "must be lower-case letters, digits and hyphens, such as eu"
 
 
@@ -13,6 +12,12 @@ def vendor_names() -> tuple[str, ...]:
     """A vendor is a package beside the core with a `vendor.py`."""
     found = Path(__file__).parents[1].glob("*/vendor.py")
     return tuple(sorted(path.parent.name for path in found if path.parent.name != "core"))
+
+
+def is_account_name(account: object) -> bool:
+    """`None` is the default account."""
+    pattern = r"[a-z0-9]+(-[a-z0-9]+)*"
+    return account is None or (isinstance(account, str) and bool(re.fullmatch(pattern, account)))
 
 
 def namespace(vendor: str, account: str | None) -> str:

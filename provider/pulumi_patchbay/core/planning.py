@@ -12,10 +12,11 @@ from pulumi_patchbay.core.diff import Change, diff, same
 from pulumi_patchbay.core.entry import Entry
 from pulumi_patchbay.core.errors import Refused
 from pulumi_patchbay.core.kind import AnyKind, Observed
-from pulumi_patchbay.core.marks import AT_CREATION
+from pulumi_patchbay.core.marks import AT_CREATION, CASCADES
 from pulumi_patchbay.core.models import NotKnown, shapes
 from pulumi_patchbay.core.operation import warn
-from pulumi_patchbay.core.values import UNKNOWN, Values, has_unknown, overlaps, parse_path
+from pulumi_patchbay.core.secrecy import MASK
+from pulumi_patchbay.core.values import UNKNOWN, Values, has_unknown, overlaps, overlay, parse_path
 
 
 @dataclass(frozen=True)
@@ -36,22 +37,43 @@ def changes_to(kind: AnyKind, known: Observed[Any], desired: Values) -> list[Cha
     return changes
 
 
-def plan(kind: AnyKind, known: Observed[Any], old: Entry, new: Entry, *, moves: bool) -> Plan:
-    """`moves` says that the new `account` is another one at the vendor, not just another name."""
-    changes = changes_to(kind, known, new.values)
+def ignoring(entry: Entry, held: Values) -> Values:
+    """The entry's inputs, with the `held` values where it ignores changes.
+
+    The engine does this from its last inputs, which after an adoption were never applied.
+    """
+    values = entry.values
+    for path in entry.ignore_changes or ():
+        values = overlay(values, held, parse_path(path))
+    return values
+
+
+def plan(
+    kind: AnyKind, known: Observed[Any], old: Entry, new: Entry, *, moves: bool, probing: bool
+) -> Plan:
+    """`moves` says that the new `account` is another one at the vendor, not just another name.
+
+    `probing` says that each unknown input comes from a resource that is about to be deleted.
+    """
+    changes = changes_to(kind, known, ignoring(new, known.inputs))
     if old.account != new.account:
         changes.append(Change(("account",), old.account, new.account, moves, local=not moves))
     forced = [parse_path(path) for path in new.replace_on_changes or ()]
+    if probing:
+        forced += [(name,) for name, s in shapes(kind.inputs).items() if CASCADES in s.marks]
     changes = [
         replace(change, replaces=True) if any(overlaps(p, change.path) for p in forced) else change
         for change in changes
     ]
+    # Only an update stores outputs. A delete needs the timeouts there, and a secret its seal.
+    for path in sorted({*(new.marked or ())} - {*(old.marked or ())} - {c.field for c in changes}):
+        changes.append(Change(parse_path(path), None, MASK, local=True))
     if old.custom_timeouts != new.custom_timeouts:
-        # A delete sees outputs alone, and only an update stores those.
         timeouts = old.custom_timeouts, new.custom_timeouts
         changes.append(Change(("custom_timeouts",), *timeouts, local=True))
     replaces = any(change.replaces for change in changes)
-    return Plan(changes, replaces and not moves and _clash(kind, known, new.values))
+    ordered = probing or bool(new.delete_before_replace)
+    return Plan(changes, replaces and (ordered or (not moves and _clash(kind, known, new.values))))
 
 
 def _clash(kind: AnyKind, known: Observed[Any], desired: Values) -> bool:

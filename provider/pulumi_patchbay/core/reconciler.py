@@ -21,7 +21,7 @@ from pulumi_patchbay.core.projection import project
 from pulumi_patchbay.core.secrecy import MASK, sealed, secrets_in
 from pulumi_patchbay.core.settings import Source
 from pulumi_patchbay.core.validation import require_valid
-from pulumi_patchbay.core.values import UNKNOWN, Values, has_unknown
+from pulumi_patchbay.core.values import UNKNOWN, Values, has_unknown, leaves, parse_path, values_at
 from pulumi_patchbay.core.vendor import load_kind
 
 
@@ -34,11 +34,15 @@ class Reconciler:
         self._accounts = Accounts(source)
         self._claims = Claims()
         self._checked: set[str] = set()
+        self._imports: set[tuple[str, str]] = set()
+        self._created: set[tuple[str, str, str]] = set()
 
     def check(self, new: Entry, *, exists: bool) -> tuple[Entry, list[Problem]]:
         with _step("check", new) as operation:
             checked, problems = checking.check(new, self._accounts, self._claims, exists=exists)
             self._checked.add(new.subject)
+            if new.import_id:
+                self._imports.add((new.kind, new.import_id))
             if new.import_id and not exists and not problems:
                 note(f"adopts {new.import_id}; the engine calls this a create")
             safe = Operation(secrets=operation.secrets)
@@ -56,15 +60,15 @@ class Reconciler:
             moves = old.account != new.account and (
                 new.account is UNKNOWN or not owns(kind.client, old.owner or {})
             )
-            planned = planning.plan(kind, known, old, new, moves=moves)
-
             # The engine also diffs what it has not checked: after a refresh, only to show the
             # drift, and with unknowns, to find the dependents that a delete must take with it.
             unknown = has_unknown(new.properties())
-            if new.subject in self._checked:
+            checked = new.subject in self._checked
+            planned = planning.plan(
+                kind, known, old, new, moves=moves, probing=unknown and not checked
+            )
+            if checked or unknown:
                 self._vet(kind, known, new, planned)
-            elif unknown:
-                self._vet(kind, known, new, replace(planned, deletes_first=True))
             if not (unknown or planned.replaces):
                 self._hold(id, old)
             return planned
@@ -75,18 +79,19 @@ class Reconciler:
             kind = self._kind(new)
             desired = require_valid(kind.inputs, new.values)
             if new.import_id:
-                made = adoption.adopt_by_id(kind, new.import_id, desired)
+                made, desired = adoption.adopt_by_id(kind, new.import_id, new, desired)
             elif kind.natural_key and (holders := creation.holders(kind, desired)):
                 allowed = adoption.may_adopt(new, self._accounts.source)
-                made = adoption.adopt_by_key(kind, holders, desired, allowed=allowed)
+                made, desired = adoption.adopt_by_key(kind, holders, new, desired, allowed=allowed)
             else:
                 made = creation.create(kind, new.kind, desired, self._claims)
             claimed = replace(new, owner=owner(kind.client), claim=secrets.token_hex(4))
             self._hold(made.id, claimed)
+            self._created.add((new.kind, new.place, made.id))
             return made.id, _written(kind, made, claimed, plain(desired))
 
-    def read(self, id: str, old: Entry) -> tuple[Entry, Entry] | None:
-        """The object's inputs and its state, or `None` if it is gone."""
+    def read(self, id: str, old: Entry) -> tuple[Entry | None, Entry] | None:
+        """The object's inputs, if it is managed, and its state. `None` if it is gone."""
         with _step("read", old):
             if self._journal:
                 self._journal.write("read")
@@ -108,17 +113,19 @@ class Reconciler:
                     return None
             managed = known.inputs if known and old.claim else None
             inputs = project(kind.inputs, found.inputs, managed)
-            if managed is not None:
-                _name_secrets(diff(kind.inputs, managed, inputs), "changed at the vendor")
-            declared = replace(old, values=inputs, owner=None, claim=None)
-            return _sealed(declared), _state(replace(old, owner=owner(kind.client)), inputs, found)
+            state = _state(replace(old, owner=owner(kind.client)), inputs, found)
+            if managed is None:
+                return None, state  # As inputs, its values would escape additional_secret_outputs.
+            _name_secrets(diff(kind.inputs, managed, inputs), "changed at the vendor")
+            return _sealed(replace(old, values=inputs, owner=None, claim=None)), state
 
     def update(self, id: str, old: Entry, new: Entry) -> Entry:
         with _step("update", new, old):
             self._require_real_run()
             kind = self._kind(new)
-            desired = require_valid(kind.inputs, new.values)
-            known, wanted = _known(kind, id, old), plain(desired)
+            known = _known(kind, id, old)
+            desired = require_valid(kind.inputs, planning.ignoring(new, known.inputs))
+            wanted = plain(desired)
             claimed = replace(new, owner=old.owner, claim=old.claim)
             if all(change.local for change in planning.changes_to(kind, known, wanted)):
                 return _state(claimed, project(kind.inputs, known.inputs, wanted), known)
@@ -136,8 +143,19 @@ class Reconciler:
         with _step("delete", old):
             self._require_real_run()
             if not self._claims.release(old.kind, old.owner or {}, id, old.claim or ""):
+                # A forced replacement skips the plan, so only here does it meet an adoption.
+                if (old.kind, old.place, id) in self._created:
+                    raise Refused(
+                        f"{id} was not replaced: the resource took the same object over again.",
+                        "Remove import_ or adopt, run `pulumi up`, then force it again.",
+                    )
                 note(f"{id} stays at the vendor, since another resource holds it now")
                 return
+            if (old.kind, id) in self._imports:
+                raise Refused(
+                    f"import_ still names {id}, so nothing could take its place.",
+                    "Remove import_ from the resource's options to let it be replaced.",
+                )
             kind = self._kind(old)
             known = _known(kind, id, old)
             _require_writable(kind, known, old)
@@ -181,6 +199,8 @@ def _step(verb: str, entry: Entry, *others: Entry) -> Iterator[Operation]:
             _, kind = load_kind(each.kind)
             for model in (kind.inputs, kind.outputs):
                 operation.secrets.update(secrets_in(model, each.values))
+            marked = [list(values_at(each.values, parse_path(p))) for p in each.marked or ()]
+            operation.secrets.update(leaf for leaf in leaves(marked) if isinstance(leaf, str))
         with performing(operation):
             yield operation
     except PatchbayError as error:
@@ -217,8 +237,7 @@ def _written(kind: AnyKind, found: Observed[Any], entry: Entry, wanted: Values) 
 
 def _state(entry: Entry, inputs: Values, found: Observed[Any]) -> Entry:
     values = inputs | found.outputs.model_dump(mode="json", exclude_none=True)
-    kept = Entry(entry.kind, entry.name, values, entry.account, entry.custom_timeouts)
-    return _sealed(replace(kept, owner=entry.owner, claim=entry.claim))
+    return _sealed(replace(entry.without_options(), values=values))
 
 
 def _sealed(entry: Entry) -> Entry:

@@ -22,8 +22,8 @@ from pydantic_core import ErrorDetails
 
 from pulumi_patchbay.core.errors import SettingsError
 from pulumi_patchbay.core.naming import (
-    ACCOUNT_NAME,
     ACCOUNT_RULE,
+    is_account_name,
     namespace,
     set_command,
     variable,
@@ -131,7 +131,7 @@ class Source:
             raise SettingsError(f"{key} (or {variable(key)}) must be true or false.") from None
 
     def load(self, model: type[SettingsT], vendor: str, account: str | None) -> SettingsT:
-        if account is not None and not ACCOUNT_NAME.fullmatch(account):
+        if not is_account_name(account):
             raise SettingsError(f"account {ACCOUNT_RULE}.")
         prefix, secret = namespace(vendor, account), model.keys()
         given = {name: value for name in secret if (value := self.get(f"{prefix}:{name}"))}

@@ -12,6 +12,7 @@ from pydantic_core import ErrorDetails
 from pulumi_patchbay.core.canonical import InputsT, partial
 from pulumi_patchbay.core.documents import Documents
 from pulumi_patchbay.core.errors import InputError, Problem
+from pulumi_patchbay.core.marks import UNORDERED
 from pulumi_patchbay.core.models import Inputs, NotKnown, Reading, shapes
 from pulumi_patchbay.core.values import (
     UNKNOWN,
@@ -63,15 +64,20 @@ def suggest(word: str, choices: Iterable[str]) -> str:
 def path_problem(model: type[BaseModel], text: str, also: Iterable[str] = ()) -> str | None:
     """Why a resource option's path names no input, if it does not."""
     inner: type[BaseModel] | None = model
-    names = [*shapes(model), *also]
+    names, is_ordered = [*shapes(model), *also], False
     for step in parse_path(text):
+        # Such a list is sorted in state and compared whole, so an index would hit another item.
+        if isinstance(step, int) and not is_ordered:
+            return f"{text} picks one item, which cannot be told apart; name the whole argument"
         if inner is None or (step == "*" and inner is model):
             break
         if isinstance(step, int) or step == "*":
             continue
         if step not in names:
             return f"{text} names no argument; {suggest(step, names)}"
-        inner = shapes(inner)[step].model if step in shapes(inner) else None
+        shape = shapes(inner).get(step)
+        inner = shape.model if shape else None
+        is_ordered = bool(shape and inner and UNORDERED not in shape.marks)
         names = list(shapes(inner)) if inner else []
     return None
 

@@ -1,7 +1,7 @@
 """Plain values as they travel between a program, state and a kind."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, Final, TypeAlias
 
@@ -71,6 +71,37 @@ def parse_path(text: str) -> FieldPath:
     return tuple(
         int(index) if index else quoted.replace('\\"', '"') or name for index, quoted, name in steps
     )
+
+
+def values_at(value: Any, path: FieldPath) -> Iterator[Any]:
+    """What lies at a path, or at each that its wildcards stand for."""
+    if not path:
+        yield value
+    for step, item in _steps(value) if path else ():
+        if path[0] in ("*", step):
+            yield from values_at(item, path[1:])
+
+
+def overlay(value: Any, source: Any, path: FieldPath) -> Any:
+    """`value` with whatever `source` has, or lacks, at `path`."""
+    if not path:
+        return source
+    theirs, step, rest = dict(_steps(source)), path[0], path[1:]
+    if isinstance(value, list):
+        return [
+            overlay(item, theirs[at], rest) if step in ("*", at) and at in theirs else item
+            for at, item in enumerate(value)
+        ]
+    if isinstance(value, dict) and isinstance(source, dict):
+        keys = [key for key in value | source if step in ("*", key)]
+        return without_none(value | {k: overlay(value.get(k), source.get(k), rest) for k in keys})
+    return value
+
+
+def _steps(value: Any) -> Iterable[tuple[str | int, Any]]:
+    if isinstance(value, dict):
+        return value.items()
+    return enumerate(value) if isinstance(value, list) else ()
 
 
 def overlaps(pattern: FieldPath, path: FieldPath) -> bool:

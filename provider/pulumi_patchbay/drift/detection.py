@@ -20,7 +20,14 @@ from pulumi_patchbay.estate.settings import configured_accounts, stack_config
 from pulumi_patchbay.estate.survey import survey
 
 PARALLEL = 64
-_PREVIEW = ("preview", "--refresh", "--run-program", "--json", "--show-sames")
+_PREVIEW = (
+    "preview",
+    "--refresh",
+    "--run-program",
+    "--json",
+    "--show-sames",
+    "--show-replacement-steps",
+)
 _MOST_ERRORS = 5
 
 

@@ -35,8 +35,10 @@ class ResourceDrift(_Part):
     name: str
     id: str | None
     """The vendor's id, if state has one."""
-    action: Literal["create", "adopt", "update", "replace", "delete"]
-    """`create` means that the object is missing; `delete`, that the program no longer has it."""
+    action: Literal["create", "adopt", "update", "replace", "delete", "forget"]
+    """`create` means that the object is missing; `delete`, that the program no longer has it, or
+    has replaced it. `forget` is a delete under `retain_on_delete`.
+    """
     deletes_first: bool = False
     """Whether a replacement takes the old object down before the new one is there."""
     refusal: str | None = None
@@ -52,6 +54,7 @@ class ResourceDrift(_Part):
             "adopt": "not in the stack yet; up would adopt it",
             "update": "up would update it",
             "delete": "no longer in the program; up would DELETE it",
+            "forget": "no longer in the program; up would leave it at the vendor",
         }[self.action]
 
 

@@ -16,6 +16,7 @@ _ACTIONS = {
     "update": "update",
     "replace": "replace",
     "delete": "delete",
+    "delete-replaced": "delete",
 }
 
 
@@ -37,7 +38,14 @@ class Steps:
                 yield notes["kind"], notes["owner"], old["id"]
 
     def drifted(self) -> list[ResourceDrift]:
-        found = [self._resource(step) for step in self._steps if step["op"] in _ACTIONS]
+        # A replacement that an earlier run cut short leaves a delete that stands alone.
+        replaced = {step["oldState"]["id"] for step in self._steps if step["op"] == "replace"}
+        found = [
+            self._resource(step)
+            for step in self._steps
+            if step["op"] in _ACTIONS
+            and not (step["op"] == "delete-replaced" and step["oldState"]["id"] in replaced)
+        ]
         harmless = {"replace": 0, "delete": 1}
         return sorted(found, key=lambda r: (harmless.get(r.action, 2), r.kind, r.name, r.urn))
 
@@ -54,6 +62,8 @@ class Steps:
             and step["urn"] not in self._ids
         ):
             action = "adopt"
+        if action == "delete" and old.get("retainOnDelete"):
+            action = "forget"
         plan = self._plans.get((kind, old.get("id")), {}) if new else {}
         # For another provider's resource, the engine's own reasons are all that there is.
         replacing = step.get("replaceReasons") or []

@@ -11,6 +11,7 @@ _SIGNS = {
     "update": ("~", "yellow"),
     "replace": ("!", "bold red"),
     "delete": ("-", "bold red"),
+    "forget": ("-", "yellow"),
 }
 
 

@@ -1,12 +1,13 @@
 """Turns a constructor's arguments into values that the engine can carry."""
 
+import asyncio
 import atexit
 import hashlib
 import inspect
 import shutil
 import tempfile
-from collections.abc import Iterable, Mapping, Set
-from dataclasses import dataclass
+from collections.abc import Awaitable, Iterable, Mapping, Set
+from dataclasses import dataclass, field
 from datetime import date
 from enum import Enum
 from functools import cache
@@ -27,6 +28,15 @@ class Arguments:
     subject: str
     secrets: Iterable[str]
     files: Iterable[str]
+    _outputs: dict[str, pulumi.Output[Any]] = field(default_factory=dict)
+
+    def marked(self) -> Awaitable[list[str] | None] | None:
+        """The paths that the program marked secret. Not an `Output`, so it adds no dependency."""
+
+        async def paths(outputs: dict[str, pulumi.Output[Any]]) -> list[str] | None:
+            return [path for path, output in outputs.items() if await output.is_secret()] or None
+
+        return asyncio.ensure_future(paths(dict(self._outputs))) if self._outputs else None
 
     def prepare(self, value: Any, path: FieldPath) -> Any:
         prepared = self._convert(value, path)
@@ -36,7 +46,10 @@ class Arguments:
 
     def _convert(self, value: Any, path: FieldPath) -> Any:
         if isinstance(value, pulumi.Output) or inspect.isawaitable(value):
-            return pulumi.Output.from_input(value).apply(lambda known: self._convert(known, path))
+            output = pulumi.Output.from_input(value)
+            if _field(path) not in self.secrets:
+                self._outputs[format_path(path)] = output
+            return output.apply(lambda known: self._convert(known, path))
         if len(path) > MAX_DEPTH:
             raise self._error(path[:1], f"is nested over {MAX_DEPTH} deep; does it contain itself?")
         if isinstance(value, Mapping):

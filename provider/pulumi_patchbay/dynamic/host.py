@@ -10,6 +10,7 @@ from weakref import ref
 
 import pulumi
 
+PACKAGE = "pulumi-python"
 PROVIDER_KEY = "__provider"
 
 PICKLED_PROVIDER = base64.b64encode(b"cpulumi_patchbay.dynamic.provider\nProvider\n)R.").decode()

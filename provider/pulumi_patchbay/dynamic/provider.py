@@ -95,7 +95,7 @@ class Provider(dynamic.ResourceProvider):
         if (found := self._reconciler.read(id_, _entry(props))) is None:
             return dynamic.ReadResult("", {})
         inputs, state = found
-        return dynamic.ReadResult(id_, _properties(state), _properties(inputs))
+        return dynamic.ReadResult(id_, _properties(state), _properties(inputs) if inputs else None)
 
     @_plainly
     def update(self, _id: str, _olds: Values, _news: Values) -> dynamic.UpdateResult:

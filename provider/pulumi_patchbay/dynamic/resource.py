@@ -1,7 +1,7 @@
 """The base of the typed classes. It runs in the user's program, so it imports little."""
 
 import copy
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self, cast
 
 import pulumi
 
@@ -9,17 +9,8 @@ from pulumi_patchbay.core.entry import Entry
 from pulumi_patchbay.core.values import Values, without_none
 from pulumi_patchbay.dynamic.arguments import Arguments
 from pulumi_patchbay.dynamic.config import require_safe_config
-from pulumi_patchbay.dynamic.host import PICKLED_PROVIDER, PROVIDER_KEY
-
-_NO_PLUGIN = "there is no plugin to choose; pin pulumi-patchbay in the program's requirements"
-_NO_PROVIDER = "an explicit provider gets no stack config; choose an account with account="
-_REFUSED_OPTIONS = {
-    "provider": _NO_PROVIDER,
-    "env_var_mappings": _NO_PROVIDER,
-    "version": _NO_PLUGIN,
-    "plugin_download_url": _NO_PLUGIN,
-}
-_PACKAGE = "pulumi-python"
+from pulumi_patchbay.dynamic.host import PACKAGE, PICKLED_PROVIDER, PROVIDER_KEY
+from pulumi_patchbay.dynamic.options import guarded, refuse_unworkable
 
 
 class Record(dict[str, Any]):
@@ -45,7 +36,7 @@ class Resource(pulumi.CustomResource):
     def _register(self, name: str, arguments: Values, opts: pulumi.ResourceOptions | None) -> None:
         # Not an __init__: the SDK counts those frames to find the line of the user's program.
         require_safe_config()
-        token = f"{_PACKAGE}:dynamic/{self._kind.replace('.', ':')}"
+        token = f"{PACKAGE}:dynamic/{self._kind.replace('.', ':')}"
         super().__init__(token, name, arguments, opts)
 
     @classmethod
@@ -58,6 +49,8 @@ class Resource(pulumi.CustomResource):
         account: pulumi.Input[str] | None = None,
     ) -> Self:
         """Reads an object by its id at the vendor, without managing it."""
+        if not isinstance(id, pulumi.Output) and not id:
+            raise pulumi.RunError(f'{cls._kind}.get "{resource_name}": id: is empty; give the id.')
         resource = cls.__new__(cls)
         reading = copy.copy(opts or pulumi.ResourceOptions())
         reading.id = id
@@ -82,14 +75,19 @@ class Resource(pulumi.CustomResource):
             return None
         opts, given = copy.copy(args.opts), dict(args.props)
         subject = f'{self._kind} "{args.name}"'
-        _refuse_options(subject, opts)
+        refuse_unworkable(subject, opts)
+        if not isinstance(adopt := given.pop("adopt", None), bool | None):
+            raise pulumi.RunError(f"{subject}: adopt: must be a plain True or False.")
         arguments = Arguments(subject, self._secrets, self._files)
         values = {name: arguments.prepare(value, (name,)) for name, value in given.items()}
         entry = Entry(
             self._kind,
             args.name,
             account=values.pop("account", None),
-            adopt=values.pop("adopt", None),
+            adopt=adopt,
+            parent=_describe(opts.parent) if opts.parent else None,
+            marked=cast("Any", arguments.marked()),
+            delete_before_replace=opts.delete_before_replace or None,
             values=values,
             custom_timeouts=without_none(vars(opts.custom_timeouts or pulumi.CustomTimeouts()))
             or None,
@@ -98,22 +96,15 @@ class Resource(pulumi.CustomResource):
             ignore_changes=opts.ignore_changes,
         )
         opts.import_ = opts.custom_timeouts = None
+        opts.transforms = opts.transforms and [guarded(subject, each) for each in opts.transforms]
         properties = dict.fromkeys(self._attributes) | entry.properties()
         return pulumi.ResourceTransformationResult(
             properties | {PROVIDER_KEY: PICKLED_PROVIDER}, opts
         )
 
 
-def _refuse_options(subject: str, opts: pulumi.ResourceOptions) -> None:
-    for option, reason in _REFUSED_OPTIONS.items():
-        if getattr(opts, option, None):
-            raise pulumi.RunError(f"{subject}: ResourceOptions({option}=...) is refused: {reason}.")
-    providers = opts.providers or ()
-    packages = [each if isinstance(each, str) else each.package for each in providers]
-    if _PACKAGE in packages or (opts.parent and opts.parent.get_provider(f"{_PACKAGE}:dynamic:R")):
-        raise pulumi.RunError(f"{subject}: a {_PACKAGE} provider is refused: {_NO_PROVIDER}.")
-    if opts.import_ is not None and not (isinstance(opts.import_, str) and opts.import_.strip()):
-        raise pulumi.RunError(f"{subject}: import_ must be the object's id, as plain text.")
+def _describe(resource: pulumi.Resource) -> str:
+    return f"{resource.pulumi_resource_type}::{resource.pulumi_resource_name}"
 
 
 def _typed(value: Any, fields: dict[str, Any] | None) -> Any:

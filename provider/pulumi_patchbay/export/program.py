@@ -116,9 +116,7 @@ class _Writer:
         blocks = [_HEAD.format(vendors=", ".join(vendors), imports=table)]
         if self._export.secrets:
             commands = (f"#   {set_command(key, secret=True)}" for key in self._export.secrets)
-            lead = (
-                "# Set each secret to what the vendor holds, or the first `pulumi up` changes it:"
-            )
+            lead = "# Set each secret to what the vendor holds. Any other value counts as a change."
             blocks.append("\n".join([lead, *commands, "config = pulumi.Config()"]))
         blocks += [statement(f"{v} = " * (v in self._referred), call) for v, call in calls]
         blocks += [f"# Left out, as no program can declare it: {line}" for line in left_out]

@@ -239,7 +239,7 @@ class Catalog(Resource):
         name: Input[str],
         renditions: Input[Sequence[Input[str]] | None] = None,
         account: Input[str | None] = None,
-        adopt: Input[bool | None] = None,
+        adopt: bool | None = None,
     ) -> None:
         """A library of videos.
 
@@ -291,7 +291,7 @@ class AdServer(Resource):
         base_url: Input[str],
         variables: Input[Mapping[str, Input[str]] | None] = None,
         account: Input[str | None] = None,
-        adopt: Input[bool | None] = None,
+        adopt: bool | None = None,
     ) -> None:
         """An ad decisioning server. Deleting it deletes the ad slots that use it.
 
@@ -369,7 +369,7 @@ class Application(Resource):
         post_roll_ad_count: Input[int | None] = None,
         ad_config: Input[AdConfigArgs | None] = None,
         account: Input[str | None] = None,
-        adopt: Input[bool | None] = None,
+        adopt: bool | None = None,
     ) -> None:
         """An ad set-up. A playback URL names one by its id.
 
@@ -469,7 +469,7 @@ class MediaItem(Resource):
         metadata: Input[Mapping[str, Input[str]] | None] = None,
         timed_text: Input[Sequence[Input[TimedTextArgs]] | None] = None,
         account: Input[str | None] = None,
-        adopt: Input[bool | None] = None,
+        adopt: bool | None = None,
     ) -> None:
         """A video. Creating one ingests it, and waits until it is published.
 
@@ -605,7 +605,7 @@ class PublicationRule(Resource):
         catalog_id: Input[str | None] = None,
         media_item_id: Input[str | None] = None,
         account: Input[str | None] = None,
-        adopt: Input[bool | None] = None,
+        adopt: bool | None = None,
     ) -> None:
         """When, where and on what videos may play.
 

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from pulumi_patchbay.core.errors import Refused
 from pulumi_patchbay.core.kind import Kind, Observed
-from pulumi_patchbay.core.marks import LOCAL, REPLACES, SECRET
+from pulumi_patchbay.core.marks import CASCADES, LOCAL, REPLACES, SECRET
 from pulumi_patchbay.core.models import Inputs, Outputs
 from pulumi_patchbay.tlex.client import TlexClient
 from pulumi_patchbay.tlex.fields import AuthorizationId
@@ -14,7 +14,7 @@ from pulumi_patchbay.tlex.replies import TokenReply
 
 
 class TokenInputs(Inputs):
-    authorization: AuthorizationId
+    authorization: Annotated[AuthorizationId, CASCADES]
     """The id of the authorization that the token acts for."""
     keepers: Annotated[dict[str, Any] | None, LOCAL, REPLACES] = None
     """Any values whose change rotates the token. The new one comes before the old one goes."""

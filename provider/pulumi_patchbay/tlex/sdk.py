@@ -109,7 +109,7 @@ class Authorization(Resource):
         tlc_identifiers: Input[Sequence[Input[str]] | None] = None,
         all_tlcs: Input[bool | None] = None,
         account: Input[str | None] = None,
-        adopt: Input[bool | None] = None,
+        adopt: bool | None = None,
     ) -> None:
         """A role over some or all of the account's controllers. Deleting it revokes its tokens.
 
@@ -175,11 +175,12 @@ class AuthorizationToken(Resource):
         authorization: Input[str],
         keepers: Input[Mapping[str, Input[Any]] | None] = None,
         account: Input[str | None] = None,
-        adopt: Input[bool | None] = None,
+        adopt: bool | None = None,
     ) -> None:
         """A token that acts with an authorization's role and scope.
 
-        :param authorization: The id of the authorization that the token acts for.
+        :param authorization: The id of the authorization that the token acts for. The vendor
+            deletes this object with the one named here.
         :param keepers: Any values whose change rotates the token. The new one comes before
             the old one goes. A change replaces the object. Kept in state, and never sent to
             the vendor.
@@ -245,7 +246,7 @@ class Tlc(Resource):
         type: Input[Literal["TCPStreaming", "VLOG"] | None] = None,
         details: Input[VlogDetailsArgs | None] = None,
         account: Input[str | None] = None,
-        adopt: Input[bool | None] = None,
+        adopt: bool | None = None,
     ) -> None:
         """A traffic light controller's registration. Deleting it ends its streaming sessions.
 

@@ -380,7 +380,7 @@ class Destination(Resource):
         properties: Input[Mapping[str, Input[Mapping[str, Input[str]]]] | None] = None,
         force_destroy: Input[bool | None] = None,
         account: Input[str | None] = None,
-        adopt: Input[bool | None] = None,
+        adopt: bool | None = None,
     ) -> None:
         """A Facebook page, a YouTube, Twitter or MPX account, or your own RTMP target.
 
@@ -532,7 +532,7 @@ class LivePublication(Resource):
         details: Input[LiveDetailsArgs | None] = None,
         force_destroy: Input[bool | None] = None,
         account: Input[str | None] = None,
-        adopt: Input[bool | None] = None,
+        adopt: bool | None = None,
     ) -> None:
         """A live broadcast to Facebook, YouTube or your own RTMP target.
 
@@ -707,7 +707,7 @@ class VodPublication(Resource):
         target: Input[Literal["Facebook", "YouTube", "Twitter"]],
         details: Input[VodDetailsArgs | None] = None,
         account: Input[str | None] = None,
-        adopt: Input[bool | None] = None,
+        adopt: bool | None = None,
     ) -> None:
         """A video on Facebook, YouTube or Twitter.
 

@@ -1,0 +1,53 @@
+"""Refuses the resource options that cannot work here, so that none is silently ignored."""
+
+import inspect
+
+import pulumi
+
+from pulumi_patchbay.dynamic.host import PACKAGE
+
+_NO_PLUGIN = "there is no plugin to choose; pin pulumi-patchbay in the program's requirements"
+_NO_PROVIDER = "an explicit provider gets no stack config; choose an account with account="
+_REFUSED_OPTIONS = {
+    "provider": _NO_PROVIDER,
+    "env_var_mappings": _NO_PROVIDER,
+    "version": _NO_PLUGIN,
+    "plugin_download_url": _NO_PLUGIN,
+}
+
+
+def refuse_unworkable(subject: str, opts: pulumi.ResourceOptions) -> None:
+    for option, reason in _REFUSED_OPTIONS.items():
+        if getattr(opts, option, None):
+            raise pulumi.RunError(f"{subject}: ResourceOptions({option}=...) is refused: {reason}.")
+    providers = opts.providers or ()
+    packages = [each if isinstance(each, str) else each.package for each in providers]
+    if PACKAGE in packages or (opts.parent and opts.parent.get_provider(f"{PACKAGE}:dynamic:R")):
+        raise pulumi.RunError(f"{subject}: a {PACKAGE} provider is refused: {_NO_PROVIDER}.")
+    if opts.import_ is not None and not (isinstance(opts.import_, str) and opts.import_.strip()):
+        raise pulumi.RunError(f"{subject}: import_ must be the object's id, as plain text.")
+
+
+def guarded(subject: str, transform: pulumi.ResourceTransform) -> pulumi.ResourceTransform:
+    """The engine runs a transform after the constructor has turned some options into inputs."""
+
+    def translated(opts: pulumi.ResourceOptions) -> dict[str, object]:
+        timeouts = vars(opts.custom_timeouts).values() if opts.custom_timeouts else ()
+        return {
+            "import_": opts.import_ or None,
+            "custom_timeouts": any(timeouts),
+            "replace_on_changes": list(opts.replace_on_changes or ()),
+        }
+
+    async def run(args: pulumi.ResourceTransformArgs) -> pulumi.ResourceTransformResult | None:
+        before, answer = translated(args.opts), transform(args)
+        result = await answer if inspect.isawaitable(answer) else answer
+        if result and args.type_.startswith(f"{PACKAGE}:"):
+            for option, value in translated(result.opts).items():
+                if value != before[option]:
+                    raise pulumi.RunError(
+                        f"{subject}: a transform cannot set {option} here; use transformations."
+                    )
+        return result
+
+    return run
