@@ -82,7 +82,7 @@ def test_a_run_straight_after_another_sees_an_order_that_is_not_listed_yet(case,
     with pytest.raises(Failed, match="Gave up"):
         case.create(custom_timeouts={"create": "1ms"})
     (id,) = case.census()
-    case.declare()
+    case.declare(custom_timeouts={"create": "5s"})  # A second order would wait for ever.
     case.held(id)["listedAt"] = time.time() + (LISTED_WITHIN - 1) / TIME_SCALE
     with pytest.raises(Failed, match=f"taken at Level 3 by {id}"):
         case.stack.up()

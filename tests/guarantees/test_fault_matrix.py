@@ -1,6 +1,6 @@
 """Every fault, at every request, of every step, of every case.
 
-A fault strikes once, and then again as an outage that lasts for the rest of the run. Afterwards
+Each fault strikes once, and some again as an outage that lasts for the rest of the run. Afterwards
 one clean run must leave the vendor and the state in agreement.
 """
 
@@ -14,7 +14,16 @@ from tests.guarantees.faults import FAULTS, attempt, recover, striking
 from tests.harness.case import SUBJECT, for_cases, has
 from tests.harness.stack import reveal
 
-OUTAGE = 10_000
+OUTAGES = (
+    "refused connection",
+    "reply lost after the vendor acted",
+    "500",
+    "proxy's page as 404",
+    "an object of the wrong shape",
+    "401",
+)
+"""One fault for each way in which the client gives up."""
+STRIKES = [*((fault, 1) for fault in FAULTS), *((fault, 10_000) for fault in OUTAGES)]
 
 
 @pytest.fixture
@@ -35,9 +44,9 @@ def matrix(case, sandbox, caplog, record_property):
 
         rewind()
         step()
-        cells = list(product(range(len(sandbox.requests)), FAULTS, (1, OUTAGE)))
+        cells = list(product(range(len(sandbox.requests)), STRIKES))
         record_property("cells", len(cells))
-        for index, fault, times in cells:
+        for index, (fault, times) in cells:
             rewind()
             with striking(sandbox, fault, index, times):
                 error = attempt(step)

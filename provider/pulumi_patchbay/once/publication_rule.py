@@ -126,8 +126,10 @@ class PublicationRule(Kind[OnceClient, PublicationRuleInputs, InDomain]):
     ) -> None:
         if deletes_first:
             raise Refused(
-                "Its parent is to be deleted and made again, so videos would play with no rule.",
-                "Give the new media item another foreign_key, or put the rule on the catalog. "
+                "The rule would be deleted first, with its parent or for delete_before_replace, "
+                "so videos would play with no rule.",
+                "Drop that option, give the new media item another foreign_key, "
+                "or put the rule on the catalog. "
                 "To accept the gap, take the rule out of the program for one `pulumi up`.",
             )
         self.before_create(desired)

@@ -1,0 +1,64 @@
+"""State, programs and sandbox files of every earlier release still work."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from pulumi_patchbay.core import entry
+from pulumi_patchbay.sandbox import Sandbox, store
+from tests.harness.project import Project
+from tests.harness.stack import Failed
+
+RECORDINGS = sorted(path.parent for path in Path(__file__).parent.glob("*/stack.json"))
+
+
+def make_way_for_destroy(state):
+    """The encoders stop, and each provisioned circuit gets a VLAN to be left with."""
+    for point in state["aom"]["pubPoints"].values():
+        point["status"] = {"primary": "Idle", "secondary": "Idle"}
+    for vlan, circuit in enumerate(state["connections"]["circuits"].values(), 4000):
+        for end in circuit["ends"] if circuit["source"] == "provisioned" else ():
+            end["vlans"].append(vlan)
+
+
+def test_the_present_formats_are_recorded():
+    assert f"stack-{entry.FORMAT}-sandbox-{store.FORMAT}" in [each.name for each in RECORDINGS]
+
+
+@pytest.mark.engine
+@pytest.mark.parametrize("recording", RECORDINGS, ids=lambda path: path.name)
+def test_a_recorded_stack_refreshes_with_no_change_and_is_destroyed(recording, tmp_path):
+    state_file = Path(shutil.copy(recording / "sandbox.json", tmp_path))
+    with Sandbox(time_scale=600, state_file=state_file) as sandbox:
+        project = Project(tmp_path, sandbox.env)
+        shutil.copytree(recording / "project", project.folder, dirs_exist_ok=True)
+        project.pulumi("stack", "import", f"--file={recording}/stack.json")
+        held = project.resources()
+        assert len({each["type"] for each in held.values()}) >= 19
+
+        project.refresh("--expect-no-changes", "--parallel=64")
+        project.preview("--expect-no-changes")
+        assert project.resources().keys() == held.keys()
+        assert sandbox.writes == []
+
+        make_way_for_destroy(sandbox.state)
+        project.destroy("--parallel=64")
+        project.write("")
+        left = json.loads(project.patchbay("drift", "--unmanaged", "--format=json", status=2))
+        assert {each["kind"] for each in left["unmanaged"]} == {
+            "once.Catalog",
+            "connections.CeVlan",
+        }
+
+
+def test_state_from_a_newer_release_is_refused(stack, sandbox):
+    stack.declare("a", "tlex.Tlc", {"identifier": "NLZH0001"})
+    stack.up()
+    stack["a"].outputs["__patchbay"] |= {"format": entry.FORMAT + 1, "novelty": True}
+    sandbox.clear_requests()
+    for run in (stack.refresh, stack.up, stack.destroy):
+        with pytest.raises(Failed, match="Upgrade pulumi-patchbay"):
+            run()
+    assert sandbox.requests == []
