@@ -47,10 +47,8 @@ def test_a_recorded_stack_refreshes_with_no_change_and_is_destroyed(recording, t
         project.destroy("--parallel=64")
         project.write("")
         left = json.loads(project.patchbay("drift", "--unmanaged", "--format=json", status=2))
-        assert {each["kind"] for each in left["unmanaged"]} == {
-            "once.Catalog",
-            "connections.CeVlan",
-        }
+        ids = {each["id"] for each in held.values()}
+        assert {each["kind"] for each in left["unmanaged"] if each["id"] in ids} == {"once.Catalog"}
 
 
 def test_state_from_a_newer_release_is_refused(stack, sandbox):

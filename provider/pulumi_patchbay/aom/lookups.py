@@ -8,10 +8,10 @@ from pydantic import AliasPath, Field
 from pulumi_patchbay.aom.client import AomClient
 from pulumi_patchbay.aom.fields import Location, PointId
 from pulumi_patchbay.aom.replies import DcpUpstream, ServerGroup, State
-from pulumi_patchbay.core.models import Outputs, Reply
+from pulumi_patchbay.core.models import DOCUMENTING, Outputs, Reply
 
 
-class _Result(Reply, extra="ignore", use_attribute_docstrings=True):
+class _Result(Reply, extra="ignore", use_attribute_docstrings=DOCUMENTING):
     pass
 
 

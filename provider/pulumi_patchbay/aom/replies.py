@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, AliasChoices, AliasPath, Field
 
-from pulumi_patchbay.core.models import Reply
+from pulumi_patchbay.core.models import DOCUMENTING, Reply
 
 State = Annotated[str, AfterValidator(str.capitalize)]
 """AOM writes both `OK` and `Ok`."""
@@ -31,7 +31,7 @@ class ErrorReply(Reply):
     error: Error
 
 
-class Status(Reply, extra="ignore", use_attribute_docstrings=True):
+class Status(Reply, extra="ignore", use_attribute_docstrings=DOCUMENTING):
     """An object's state on each server of its group. `Missing` on one of them is common."""
 
     primary: State
@@ -120,7 +120,7 @@ class ClipReply(Summary):
     playback_links: list[Link] | None = None
 
 
-class DcpUpstream(Reply, extra="ignore", use_attribute_docstrings=True):
+class DcpUpstream(Reply, extra="ignore", use_attribute_docstrings=DOCUMENTING):
     """An origin from which a DCP service reads its MP4 files."""
 
     name: str
@@ -140,7 +140,7 @@ class DcpReply(DcpSummary):
     config: dict[str, Any] = Field(repr=False)
 
 
-class ServerGroup(Reply, extra="ignore", use_attribute_docstrings=True):
+class ServerGroup(Reply, extra="ignore", use_attribute_docstrings=DOCUMENTING):
     """A primary and a secondary origin server."""
 
     id: str

@@ -1,5 +1,6 @@
 """The models that a kind is declared with, and what the core learns from them."""
 
+import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -21,6 +22,9 @@ from pydantic.fields import FieldInfo
 from pulumi_patchbay.core.documents import Documents
 from pulumi_patchbay.core.errors import Problem
 from pulumi_patchbay.core.values import UNKNOWN, Values
+
+DOCUMENTING = "PATCHBAY_DOCUMENTING" in os.environ
+"""Reading the fields' docstrings means parsing the source, so only the generator does it."""
 
 T = TypeVar("T")
 Rule = TypeVar("Rule", bound=Callable[[Any], Iterable[Problem]])
@@ -59,7 +63,7 @@ class Inputs(BaseModel):
         frozen=True,
         defer_build=True,
         allow_inf_nan=False,
-        use_attribute_docstrings=True,
+        use_attribute_docstrings=DOCUMENTING,
         alias_generator=AliasGenerator(serialization_alias=to_camel),
     )
 
@@ -106,7 +110,7 @@ class Inputs(BaseModel):
 class Outputs(BaseModel):
     """What the vendor says of an object beyond its inputs, or a lookup's result. Never drift."""
 
-    model_config = ConfigDict(frozen=True, defer_build=True, use_attribute_docstrings=True)
+    model_config = ConfigDict(frozen=True, defer_build=True, use_attribute_docstrings=DOCUMENTING)
 
 
 class Reply(BaseModel):

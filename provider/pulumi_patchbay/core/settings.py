@@ -21,6 +21,7 @@ from pydantic.alias_generators import to_camel
 from pydantic_core import ErrorDetails
 
 from pulumi_patchbay.core.errors import SettingsError
+from pulumi_patchbay.core.models import DOCUMENTING
 from pulumi_patchbay.core.naming import (
     ACCOUNT_RULE,
     is_account_name,
@@ -73,7 +74,7 @@ class Settings(BaseModel):
         defer_build=True,
         allow_inf_nan=False,
         alias_generator=to_camel,
-        use_attribute_docstrings=True,
+        use_attribute_docstrings=DOCUMENTING,
         hide_input_in_errors=True,
     )
 

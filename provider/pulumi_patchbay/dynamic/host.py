@@ -3,6 +3,7 @@
 import base64
 import gc
 import logging
+import os
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -24,10 +25,11 @@ THREADS = 256
 
 
 def hasten_imports() -> None:
-    """Every run of the CLI waits for the core to load, so the host process cuts two corners."""
+    """Every run of the CLI waits for the core to load, so the host process cuts some corners."""
     if "httpx" not in sys.modules:
         # httpx would load its own command line, with Click, Rich and Pygments.
         sys.modules["httpx._main"] = None  # type: ignore[assignment]
+        os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # Finding them reads every package.
         gc.freeze()  # Or the collector walks all of the SDK's objects, several times over.
 
 
@@ -38,7 +40,7 @@ def widen_thread_pool() -> None:
     if isinstance(pool, ThreadPoolExecutor):
         pool._max_workers = THREADS
         # Calls may be queued already, and a pool only grows when another one comes.
-        while len(pool._threads) < THREADS:
+        for _ in range(pool._work_queue.qsize()):
             pool._adjust_thread_count()
 
 

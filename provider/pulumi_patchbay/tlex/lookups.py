@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field, SecretStr
 
 from pulumi_patchbay.core.errors import InputError, Problem
-from pulumi_patchbay.core.models import Outputs, Reply
+from pulumi_patchbay.core.models import DOCUMENTING, Outputs, Reply
 from pulumi_patchbay.core.times import Moment, format_moment, parse_moment
 from pulumi_patchbay.tlex.client import TlexClient
 
@@ -67,7 +67,7 @@ class _SessionReply(Reply):
     details: _SessionDetails = Field(default_factory=_SessionDetails)
 
 
-class ScopeChange(Reply, extra="ignore", use_attribute_docstrings=True):
+class ScopeChange(Reply, extra="ignore", use_attribute_docstrings=DOCUMENTING):
     """A controller joining or leaving a session."""
 
     timestamp: LogTime
@@ -78,7 +78,7 @@ class ScopeChange(Reply, extra="ignore", use_attribute_docstrings=True):
     """The controller."""
 
 
-class SessionLog(Reply, extra="ignore", use_attribute_docstrings=True):
+class SessionLog(Reply, extra="ignore", use_attribute_docstrings=DOCUMENTING):
     """The record of a streaming session. Times are ISO 8601, in UTC."""
 
     token: SecretStr
