@@ -1,8 +1,10 @@
 """The package as a user gets it: installed outside the checkout."""
 
+import json
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -35,7 +37,7 @@ def git_url(folder):
 def test_a_fresh_install_runs_pulumi_up(source, project, sandbox, tmp_path):
     venv = tmp_path / "venv"
     python = venv / "bin" / "python"
-    subprocess.run([sys.executable, "-m", "venv", "--without-pip", venv], check=True)
+    subprocess.run([sys.executable, "-m", "venv", venv], check=True)
     requirement = source(tmp_path / "source")
     install = ["install", "--quiet", "--no-compile", f"--constraint={ROOT}/constraints.txt"]
     subprocess.run(
@@ -55,6 +57,9 @@ def test_a_fresh_install_runs_pulumi_up(source, project, sandbox, tmp_path):
     assert outputs["problems"] == ["body: 'identifier' is a required property"]
     assert len(sandbox.state["tlex"]["tlcs"]) == 2
     assert next(venv.rglob("pulumi_patchbay/py.typed"))
+    for environment in (venv, Path(sys.prefix)):
+        (plugin,) = environment.glob("lib/*/site-packages/pulumi_patchbay/pulumi-plugin.json")
+        assert json.loads(plugin.read_text()) == {"resource": False}
 
     no_extra = subprocess.run([venv / "bin/patchbay", "sandbox"], capture_output=True, text=True)
     assert "[sandbox] extra" in no_extra.stderr

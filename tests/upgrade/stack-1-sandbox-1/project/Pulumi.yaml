@@ -1,2 +1,0 @@
-name: test
-runtime: python
