@@ -8,7 +8,7 @@ from pulumi_patchbay.core.naming import variable
 from pulumi_patchbay.core.vendor import load_kind
 from pulumi_patchbay.sandbox import Sandbox
 from tests.harness.case import SUBJECT, first_of_its_kind, for_cases
-from tests.harness.stack import Failed
+from tests.harness.stack import Failed, renoted
 
 each_kind = for_cases(first_of_its_kind)
 
@@ -62,8 +62,7 @@ def test_an_id_of_another_kind(case, sandbox):
             case.stack.get(other, id)
         # An alias across types hands one kind's state to another.
         entry = case.stack[SUBJECT]
-        inputs = copy.deepcopy(entry.inputs)
-        inputs["__patchbay"]["kind"] = other
+        inputs = renoted(entry.inputs, kind=other)
         with pytest.raises(Failed, match="Remove the alias"), case.stack.run() as provider:
             provider.diff(id, entry.outputs, inputs)
     assert sandbox.writes == []

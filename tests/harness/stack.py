@@ -5,6 +5,7 @@ no `None` in maps, secrets in clear. Steps go one at a time, in the order of dec
 """
 
 import copy
+import json
 import sys
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -13,7 +14,7 @@ from pulumi import dynamic
 from pulumi.output import Unknown
 from pulumi.runtime import rpc
 
-from pulumi_patchbay.core.entry import Entry
+from pulumi_patchbay.core.entry import NOTES, Entry
 from pulumi_patchbay.core.values import leaves
 from pulumi_patchbay.dynamic.provider import Failure, Provider
 
@@ -53,6 +54,11 @@ def reveal(value):
         return float(value)
     assert value is None or isinstance(value, str | bool | float), f"{value!r} is not JSON"
     return Unknown() if value == UNKNOWN else value
+
+
+def renoted(properties, **notes):
+    """Stored properties, with some of our notes changed."""
+    return properties | {NOTES: json.dumps(json.loads(properties[NOTES]) | notes)}
 
 
 def in_clear(value):

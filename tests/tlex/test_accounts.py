@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.harness.stack import Failed
+from tests.harness.stack import Failed, renoted
 
 TLC = {"identifier": "NLZH0001"}
 
@@ -78,7 +78,8 @@ def test_another_account_is_a_replacement_and_another_name_for_it_is_not(stack, 
 def test_a_new_host_needs_former_url(stack):
     stack.declare("a", "tlex.Tlc", TLC)
     stack.up()
-    stack["a"].outputs["__patchbay"]["owner"]["host"] = "old.example"
+    owner = {"host": "old.example", "account": stack["a"]["account_id"], "domain": "sandbox"}
+    stack["a"].outputs = renoted(stack["a"].outputs, owner=owner)
     with pytest.raises(Failed, match="tlex:formerUrl"):
         stack.refresh()
     stack.config["tlex:formerUrl"] = "https://old.example/api/v1"

@@ -9,7 +9,7 @@ import pytest
 from pulumi_patchbay.core import entry
 from pulumi_patchbay.sandbox import Sandbox, store
 from tests.harness.project import Project
-from tests.harness.stack import Failed
+from tests.harness.stack import Failed, renoted
 
 RECORDINGS = sorted(path.parent for path in Path(__file__).parent.glob("*/stack.json"))
 
@@ -54,7 +54,7 @@ def test_a_recorded_stack_refreshes_with_no_change_and_is_destroyed(recording, t
 def test_state_from_a_newer_release_is_refused(stack, sandbox):
     stack.declare("a", "tlex.Tlc", {"identifier": "NLZH0001"})
     stack.up()
-    stack["a"].outputs["__patchbay"] |= {"format": entry.FORMAT + 1, "novelty": True}
+    stack["a"].outputs = renoted(stack["a"].outputs, format=entry.FORMAT + 1, novelty=True)
     sandbox.clear_requests()
     for run in (stack.refresh, stack.up, stack.destroy):
         with pytest.raises(Failed, match="Upgrade pulumi-patchbay"):

@@ -5,13 +5,13 @@ from typing import Annotated
 
 from typer import Argument, Option, echo
 
+from pulumi_patchbay.cli._shared import Cwd, Stack
+
 
 def command(
     destination: Annotated[str, Argument(help="The destination's name or id at VUALTO.")],
-    stack: Annotated[
-        str | None, Option("--stack", "-s", help="The stack whose config holds the settings.")
-    ] = None,
-    cwd: Annotated[Path | None, Option("--cwd", "-C", help="The Pulumi project's folder.")] = None,
+    stack: Stack = None,
+    cwd: Cwd = Path(),
     account: Annotated[str | None, Option(help="The resource's `account`, if it has one.")] = None,
     timeout: Annotated[int, Option(min=0, max=86400, help="Seconds to wait for the person.")] = 900,
 ) -> None:

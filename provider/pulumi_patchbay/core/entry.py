@@ -1,5 +1,6 @@
 """The stored form of a resource: its arguments, its outputs, and our notes under one key."""
 
+import json
 import re
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
@@ -55,7 +56,7 @@ class Entry:
     @classmethod
     def parse(cls, properties: Values) -> Self:
         values = dict(properties)
-        notes = dict(values.pop(NOTES))
+        notes = json.loads(values.pop(NOTES))
         if (version := notes.pop("format")) > FORMAT:
             raise Refused(
                 f"This stack was written by a newer pulumi-patchbay (state format {version:g}; "
@@ -68,7 +69,9 @@ class Entry:
     def properties(self) -> Values:
         notes = {name: value for name, value in vars(self).items() if name != "values"}
         common = {name: notes.pop(name) for name in COMMON}
-        return {**self.values, **without_none({**common, NOTES: {"format": FORMAT, **notes}})}
+        # As one text, since the engine walks every value of the whole state after each step.
+        text = json.dumps(without_none({"format": FORMAT, **notes}), separators=(",", ":"))
+        return {**self.values, **without_none(common), NOTES: text}
 
     def without_options(self) -> Self:
         options = (

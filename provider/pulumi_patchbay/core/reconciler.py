@@ -15,13 +15,14 @@ from pulumi_patchbay.core.entry import Entry
 from pulumi_patchbay.core.errors import InputError, NotFound, PatchbayError, Problem, Refused
 from pulumi_patchbay.core.journal import VARIABLE, Journal
 from pulumi_patchbay.core.kind import AnyKind, Observed
-from pulumi_patchbay.core.operation import Operation, current, note, performing, warn
+from pulumi_patchbay.core.operation import Operation, current, note, performing
 from pulumi_patchbay.core.planning import Plan
 from pulumi_patchbay.core.projection import project
-from pulumi_patchbay.core.secrecy import MASK, sealed, secrets_in
+from pulumi_patchbay.core.recording import known_from, state_after_write, state_of, with_seals
+from pulumi_patchbay.core.secrecy import MASK, secrets_in
 from pulumi_patchbay.core.settings import Source
 from pulumi_patchbay.core.validation import require_valid
-from pulumi_patchbay.core.values import UNKNOWN, Values, has_unknown, leaves, parse_path, values_at
+from pulumi_patchbay.core.values import UNKNOWN, has_unknown, leaves, parse_path, values_at
 from pulumi_patchbay.core.vendor import load_kind
 
 
@@ -46,7 +47,7 @@ class Reconciler:
             if new.import_id and not exists and not problems:
                 note(f"adopts {new.import_id}; the engine calls this a create")
             safe = Operation(secrets=operation.secrets)
-            return _sealed(checked), [Problem(*map(safe.tell, problem)) for problem in problems]
+            return with_seals(checked), [Problem(*map(safe.tell, problem)) for problem in problems]
 
     def diff(self, id: str, old: Entry, new: Entry) -> Plan:
         with _step("plan", new, old):
@@ -55,7 +56,7 @@ class Reconciler:
                     f"State holds {id} as a {old.kind}.", "Remove the alias that joins the two."
                 )
             kind = self._kind(old if new.account is UNKNOWN else new)
-            known = _known(kind, id, old)
+            known = known_from(kind, id, old)
             new = replace(new, values=canonical(kind.inputs, new.values))
             moves = old.account != new.account and (
                 new.account is UNKNOWN or not owns(kind.client, old.owner or {})
@@ -88,7 +89,7 @@ class Reconciler:
             claimed = replace(new, owner=owner(kind.client), claim=secrets.token_hex(4))
             self._hold(made.id, claimed)
             self._created.add((new.kind, new.place, made.id))
-            return made.id, _written(kind, made, claimed, plain(desired))
+            return made.id, state_after_write(kind, made, claimed, plain(desired))
 
     def read(self, id: str, old: Entry) -> tuple[Entry | None, Entry] | None:
         """The object's inputs, if it is managed, and its state. `None` if it is gone."""
@@ -102,7 +103,7 @@ class Reconciler:
                     raise Refused(f"{kind.client.title} has no {old.kind} {id}.", "Check the id.")
             else:
                 require_host(kind.client, old.owner)
-                known = _known(kind, id, old)
+                known = known_from(kind, id, old)
                 try:
                     found = kind.read(id, known)
                 except Refused:
@@ -113,22 +114,22 @@ class Reconciler:
                     return None
             managed = known.inputs if known and old.claim else None
             inputs = project(kind.inputs, found.inputs, managed)
-            state = _state(replace(old, owner=owner(kind.client)), inputs, found)
+            state = state_of(replace(old, owner=owner(kind.client)), inputs, found)
             if managed is None:
                 return None, state  # As inputs, its values would escape additional_secret_outputs.
             _name_secrets(diff(kind.inputs, managed, inputs), "changed at the vendor")
-            return _sealed(replace(old, values=inputs, owner=None, claim=None)), state
+            return with_seals(replace(old, values=inputs, owner=None, claim=None)), state
 
     def update(self, id: str, old: Entry, new: Entry) -> Entry:
         with _step("update", new, old):
             self._require_real_run()
             kind = self._kind(new)
-            known = _known(kind, id, old)
+            known = known_from(kind, id, old)
             desired = require_valid(kind.inputs, planning.ignoring(new, known.inputs))
             wanted = plain(desired)
             claimed = replace(new, owner=old.owner, claim=old.claim)
             if all(change.local for change in planning.changes_to(kind, known, wanted)):
-                return _state(claimed, project(kind.inputs, known.inputs, wanted), known)
+                return state_of(claimed, project(kind.inputs, known.inputs, wanted), known)
             _require_writable(kind, known, old)
             try:
                 updated = kind.update(known, desired)
@@ -137,7 +138,7 @@ class Reconciler:
                     str(error).partition("\n")[0],
                     "If it was deleted at the vendor, `pulumi up --refresh` makes it again.",
                 ) from None
-            return _written(kind, updated, claimed, wanted)
+            return state_after_write(kind, updated, claimed, wanted)
 
     def delete(self, id: str, old: Entry) -> None:
         with _step("delete", old):
@@ -157,7 +158,7 @@ class Reconciler:
                     "Remove import_ from the resource's options to let it be replaced.",
                 )
             kind = self._kind(old)
-            known = _known(kind, id, old)
+            known = known_from(kind, id, old)
             _require_writable(kind, known, old)
             with suppress(NotFound):
                 kind.delete(known)
@@ -207,10 +208,6 @@ def _step(verb: str, entry: Entry, *others: Entry) -> Iterator[Operation]:
         raise PatchbayError(operation.tell(f"could not {verb}.\n{error}")) from None
 
 
-def _known(kind: AnyKind, id: str, entry: Entry) -> Observed[Any]:
-    return kind.observed(id, entry.values, kind.outputs.model_validate(entry.values))
-
-
 def _name_secrets(changes: list[Change], what: str) -> None:
     """The CLI masks both sides of a secret before it compares them, and so shows no field."""
     if fields := [change.field for change in changes if change.observed == change.desired == MASK]:
@@ -224,22 +221,3 @@ def _require_writable(kind: AnyKind, known: Observed[Any], old: Entry) -> None:
             f"{known.id} is left alone: {reason}.",
             "Take it out of the stack with `pulumi state delete`.",
         )
-
-
-def _written(kind: AnyKind, found: Observed[Any], entry: Entry, wanted: Values) -> Entry:
-    """State after a write: what the vendor now holds, even where that is not what was sent."""
-    inputs = project(kind.inputs, found.inputs, wanted)
-    if missed := planning.changes_to(kind, replace(found, inputs=inputs), wanted):
-        fields = ", ".join(change.field for change in missed)
-        warn(f"the vendor did not take {fields} as sent, so the next plan shows it again.")
-    return _state(entry, inputs, found)
-
-
-def _state(entry: Entry, inputs: Values, found: Observed[Any]) -> Entry:
-    values = inputs | found.outputs.model_dump(mode="json", exclude_none=True)
-    return _sealed(replace(entry.without_options(), values=values))
-
-
-def _sealed(entry: Entry) -> Entry:
-    _, kind = load_kind(entry.kind)
-    return replace(entry, values=sealed(kind.outputs, sealed(kind.inputs, entry.values)))

@@ -1,5 +1,6 @@
 """Reads the steps of `pulumi preview --json`, and joins them with the provider's journal."""
 
+import json
 from collections.abc import Iterator
 from typing import Any
 
@@ -34,7 +35,7 @@ class Steps:
         """The kind, owner and id of each of our objects that state holds."""
         for step in self._steps:
             old = step.get("oldState", {})
-            if isinstance(notes := old.get("outputs", {}).get(NOTES), dict) and "owner" in notes:
+            if "owner" in (notes := _notes(old.get("outputs", {}))):
                 yield notes["kind"], notes["owner"], old["id"]
 
     def drifted(self) -> list[ResourceDrift]:
@@ -56,11 +57,7 @@ class Steps:
             kind = kind.removeprefix(_OURS).replace(":", ".")
         desired, observed = new.get("inputs", {}), old.get("inputs", {})
         action: Any = _ACTIONS[step["op"]]
-        if (
-            action == "create"
-            and "import_id" in desired.get(NOTES, ())
-            and step["urn"] not in self._ids
-        ):
+        if action == "create" and "import_id" in _notes(desired) and step["urn"] not in self._ids:
             action = "adopt"
         if action == "delete" and old.get("retainOnDelete"):
             action = "forget"
@@ -81,6 +78,11 @@ class Steps:
                 for path, replaces in plan.get("changes", reasons)
             ),
         )
+
+
+def _notes(properties: Values) -> Values:
+    notes: Values = json.loads(properties.get(NOTES, "{}"))
+    return notes
 
 
 def _is_managed(step: Values) -> bool:

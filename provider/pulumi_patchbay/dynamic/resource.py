@@ -1,11 +1,14 @@
 """The base of the typed classes. It runs in the user's program, so it imports little."""
 
+import asyncio
 import copy
-from typing import TYPE_CHECKING, Any, ClassVar, Self, cast
+from collections.abc import Awaitable
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import pulumi
 
-from pulumi_patchbay.core.entry import Entry
+from pulumi_patchbay.core.entry import NOTES, Entry
 from pulumi_patchbay.core.values import Values, without_none
 from pulumi_patchbay.dynamic.arguments import Arguments
 from pulumi_patchbay.dynamic.config import require_safe_config
@@ -86,7 +89,6 @@ class Resource(pulumi.CustomResource):
             account=values.pop("account", None),
             adopt=adopt,
             parent=_describe(opts.parent) if opts.parent else None,
-            marked=cast("Any", arguments.marked()),
             delete_before_replace=opts.delete_before_replace or None,
             values=values,
             custom_timeouts=without_none(vars(opts.custom_timeouts or pulumi.CustomTimeouts()))
@@ -98,9 +100,15 @@ class Resource(pulumi.CustomResource):
         opts.import_ = opts.custom_timeouts = None
         opts.transforms = opts.transforms and [guarded(subject, each) for each in opts.transforms]
         properties = dict.fromkeys(self._attributes) | entry.properties()
+        if marked := arguments.marked():
+            properties[NOTES] = asyncio.ensure_future(_notes(entry, marked))
         return pulumi.ResourceTransformationResult(
             properties | {PROVIDER_KEY: PICKLED_PROVIDER}, opts
         )
+
+
+async def _notes(entry: Entry, marked: Awaitable[list[str] | None]) -> Any:
+    return replace(entry, marked=await marked).properties()[NOTES]
 
 
 def _describe(resource: pulumi.Resource) -> str:
