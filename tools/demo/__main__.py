@@ -18,6 +18,7 @@ from tools.workspace import isolated_environment
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 TIME_SCALE = 60
+UP = "pulumi up --yes --skip-preview --parallel 64"
 
 console = Console(highlight=False, markup=False, soft_wrap=True)
 
@@ -38,12 +39,12 @@ def tell(name: str, sandbox: Sandbox, scratch: Path) -> None:
     console.rule(f"examples/{name}")
     step("Make a stack. Its state goes in a scratch folder.", "pulumi stack init demo")
     step("See the plan. Nothing is written yet.", "pulumi preview")
-    step(f"Create {story.builds}.", "pulumi up --yes --skip-preview")
+    step(f"Create {story.builds}.", UP)
     console.print(f"\n# Now someone at the vendor {story.mishap}.", style="bold yellow")
     story.meddle(sandbox.state)
     step("A drift run reports it, and writes nothing.", "patchbay drift", expected=2)
     step("A refresh records it in state.", "pulumi refresh --yes --skip-preview --diff")
-    step("The next up repairs it.", "pulumi up --yes --skip-preview")
+    step("The next up repairs it.", UP)
     step("Code and vendor agree again.", "pulumi preview --refresh --expect-no-changes")
     step("Take it all down.", "pulumi destroy --yes --skip-preview")
 
