@@ -16,11 +16,12 @@ HOSTS = ("pulumi-language-python", "pulumi-resource-pulumi-python")
 
 def works(folder: Path) -> bool:
     try:
-        answer = subprocess.run(
-            [folder / "pulumi", "version"],
-            capture_output=True,
-            env=os.environ | {"PULUMI_SKIP_UPDATE_CHECK": "true"},
-        )
+        with tempfile.TemporaryDirectory() as home:  # Even this command writes a log there.
+            answer = subprocess.run(
+                [folder / "pulumi", "version"],
+                capture_output=True,
+                env=os.environ | {"PULUMI_SKIP_UPDATE_CHECK": "true", "PULUMI_HOME": home},
+            )
     except OSError:
         return False
     return answer.returncode == 0
