@@ -36,7 +36,7 @@ def test_objects_and_credentials_outlive_a_restart(tmp_path, stack, monkeypatch)
 @pytest.mark.parametrize(
     ("flag", "content", "message"),
     [
-        ("--state=file", "my notes", "is not a sandbox's state file"),
+        ("--state=file", "my notes", "state file (Expecting value: line 1 column 1"),
         ("--state=file", json.dumps({"format": 99, "vendors": {}}), "Upgrade pulumi-patchbay"),
         ("--state=file", json.dumps({"format": 1, "vendors": {"tlex": {"tlcs": 1}}}), "damaged"),
         ("--env-file=no/folder/env", "", "--env-file: cannot write"),

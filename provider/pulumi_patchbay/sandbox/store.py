@@ -24,10 +24,11 @@ def load_state(path: Path) -> Json:
         version, vendors = int(stored["format"]), dict(stored["vendors"])
     except OSError as error:
         raise SandboxError(f"--state: cannot read {path} ({error.strerror}).") from None
-    except (ValueError, KeyError, TypeError, RecursionError):
+    except (ValueError, KeyError, TypeError, RecursionError) as error:
+        cause = error if isinstance(error, ValueError) else "it needs a format and vendors"
         raise SandboxError(
-            f"--state: {path} is not a sandbox's state file, and was left as it is. "
-            "Name another file."
+            f"--state: {path} is not a sandbox's state file ({cause}), and was left as it is. "
+            "Mend it as JSON in UTF-8, or name another file."
         ) from None
     if version > FORMAT:
         raise SandboxError(
