@@ -4,7 +4,6 @@ Each fault strikes once, and some again as an outage that lasts for the rest of 
 one clean run must leave the vendor and the state in agreement.
 """
 
-import copy
 from itertools import product
 
 import pytest
@@ -32,15 +31,9 @@ def matrix(case, sandbox, caplog, record_property):
     credentials = [v for k, v in sandbox.env.items() if k.endswith(("TOKEN", "SECRET", "API_KEY"))]
 
     def run(step, judge):
-        start = copy.deepcopy((sandbox.state, vars(case.stack)))
+        rewind = case.checkpoint()
         declared = case.stack.program.get(SUBJECT)
         secrets = secrets_in(case.declaration.inputs, declared.values) if declared else []
-
-        def rewind():
-            state, stack = copy.deepcopy(start)
-            sandbox.reset(state)
-            vars(case.stack).update(stack)
-            caplog.clear()
 
         rewind()
         step()
@@ -48,6 +41,7 @@ def matrix(case, sandbox, caplog, record_property):
         record_property("cells", len(cells))
         for index, (fault, times) in cells:
             rewind()
+            caplog.clear()
             with striking(sandbox, fault, index, times):
                 error = attempt(step)
             sent = [(each.method, each.path, each.fault) for each in sandbox.requests]

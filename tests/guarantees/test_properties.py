@@ -61,17 +61,6 @@ def put(inputs, path, value):
     return inputs
 
 
-def rewinder(case):
-    start = copy.deepcopy((case.sandbox.state, vars(case.stack)))
-
-    def rewind():
-        state, stack = copy.deepcopy(start)
-        case.sandbox.reset(state)
-        vars(case.stack).update(stack)
-
-    return rewind
-
-
 @for_cases()
 def test_any_value_anywhere_is_refused_or_has_a_stable_canonical_form(case):
     model = case.declaration.inputs
@@ -102,7 +91,7 @@ def test_whatever_is_written_reads_back_as_no_change(case):
         for path, item in places(inputs)
         if not isinstance(item, dict | list | Ref | None)
     ]
-    rewind = rewinder(case)
+    rewind = case.checkpoint()
 
     @examples(30)
     @given(st.data())
@@ -126,7 +115,7 @@ def test_whatever_is_written_reads_back_as_no_change(case):
 
 @for_cases()
 def test_any_sequence_of_edits_drift_and_faults_converges(case):
-    before, rewind = case.census(), rewinder(case)
+    before, rewind = case.census(), case.checkpoint()
     edits = [{}, *case.updates(), *case.replacements()]
     faults = st.tuples(st.sampled_from(list(FAULTS)), st.integers(0, 4), st.sampled_from([1, 99]))
     mishaps = st.sampled_from([None, "vanish", *case.drifts()])

@@ -67,6 +67,17 @@ class Case:
     def vendor_state(self):
         return self.sandbox.state[self.kind.partition(".")[0]]
 
+    def checkpoint(self):
+        """A function that takes the sandbox and the stack back to this moment."""
+        start = copy.deepcopy((self.sandbox.state, vars(self.stack)))
+
+        def rewind():
+            state, stack = copy.deepcopy(start)
+            self.sandbox.reset(state)
+            vars(self.stack).update(stack)
+
+        return rewind
+
     def declare(self, change=None, name=SUBJECT, **options):
         self.stack.declare(name, self.kind, changed(self.inputs(), change or {}), **options)
 
