@@ -24,9 +24,13 @@ class Operation:
     def remaining(self) -> float | None:
         return None if self.timeout is None else self.started + self.timeout - time.monotonic()
 
+    def safe(self, text: str) -> str:
+        """`text` as it may be shown: with no secret, and nothing that a terminal would act on."""
+        return inert(scrub(text, self.secrets))
+
     def tell(self, text: str) -> str:
-        """`text` as it may be shown: under the resource's name, and with no secret."""
-        return inert(scrub(f"{self.subject}: {text}" if self.subject else text, self.secrets))
+        """`text`, safe and under the resource's name."""
+        return self.safe(f"{self.subject}: {text}" if self.subject else text)
 
 
 _current: ContextVar[Operation] = ContextVar("operation")

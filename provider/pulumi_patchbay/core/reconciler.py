@@ -46,8 +46,7 @@ class Reconciler:
                 self._imports.add((new.kind, new.import_id))
             if new.import_id and not exists and not problems:
                 note(f"adopts {new.import_id}; the engine calls this a create")
-            safe = Operation(secrets=operation.secrets)
-            return with_seals(checked), [Problem(*map(safe.tell, problem)) for problem in problems]
+            return with_seals(checked), [Problem(*map(operation.safe, each)) for each in problems]
 
     def diff(self, id: str, old: Entry, new: Entry) -> Plan:
         with _step("plan", new, old):
@@ -171,7 +170,7 @@ class Reconciler:
         except (Refused, InputError) as error:
             if not self._journal:
                 raise
-            refusal = Operation(secrets=current().secrets).tell(str(error))
+            refusal = current().safe(str(error))
         if self._journal and planned.changes:
             changes = [(change.path, change.replaces) for change in planned.changes]
             facts = {"deletes_first": planned.deletes_first, "refusal": refusal}

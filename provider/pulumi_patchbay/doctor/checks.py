@@ -99,11 +99,9 @@ def _account(accounts: Accounts, account: Account) -> Iterator[Finding]:
 def _calls(
     accounts: Accounts, vendor: Vendor, client: Client[Any]
 ) -> Iterator[tuple[str, Status, str]]:
-    replies: list[tuple[int, str, datetime]] = []
+    replies: list[tuple[str, datetime]] = []
     client.pool.event_hooks["response"].append(
-        lambda reply: replies.append(
-            (reply.status_code, reply.headers.get("Date", ""), datetime.now(UTC))
-        )
+        lambda reply: replies.append((reply.headers.get("Date", ""), datetime.now(UTC)))
     )
     for index, (check, probe) in enumerate(_probes(accounts, vendor, client)):
         try:
@@ -115,7 +113,7 @@ def _calls(
         if index == 0:
             yield ("credentials", "ok", "accepted") if accepted else ("credentials", status, detail)
             if replies:
-                yield "clock", *_clock(*replies[-1][1:])
+                yield "clock", *_clock(*replies[-1])
             if not accepted:
                 return
         yield check, status, detail

@@ -24,9 +24,9 @@ class Account(NamedTuple):
         return namespace(self.vendor, self.name)
 
 
-def find_source(cwd: Path | None, stack: str | None) -> Source:
+def find_source(cwd: Path, stack: str | None) -> Source:
     """The stack's config, if there is a stack, and then the environment."""
-    return Source(stack_config(Engine(cwd or Path(), stack)).get)
+    return Source(stack_config(Engine(cwd, stack)).get)
 
 
 def configured_accounts(config: Mapping[str, str], source: Source) -> list[Account]:
